@@ -1,0 +1,42 @@
+import js from "@eslint/js";
+import globals from "globals";
+import ts from "typescript-eslint";
+
+// Imports point down this list, never up or sideways.
+const LAYERS = [["api", "portal", "outputs"], ["meter", "store", "net"], ["p1"]];
+
+const OUTSIDE = {
+  regex: "^[^.]|/(hardware|tools|web)/",
+  message: "The firmware reaches the outside through board.ts alone.",
+};
+
+const restrict = (files, ...patterns) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns: [OUTSIDE, ...patterns] }] },
+});
+
+const layerRules = LAYERS.flatMap((layer, depth) =>
+  layer.map((folder) => {
+    const barred = LAYERS.slice(0, depth + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    return restrict([`modules/${folder}/**`], {
+      regex: `^(\\.\\./)+(dongle\\.js|(${barred.join("|")})/)`,
+      message: "Imports point one way; see docs/architecture.md.",
+    });
+  }),
+);
+
+export default ts.config(
+  { ignores: ["build/", "out/"] },
+  js.configs.recommended,
+  { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["host-tests/**"], languageOptions: { globals: globals.mocha } },
+  {
+    files: ["**/*.ts", "**/*.tsx"],
+    extends: [ts.configs.recommended],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  restrict(["modules/**"]),
+  ...layerRules,
+);

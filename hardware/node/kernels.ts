@@ -1,0 +1,43 @@
+import { createCipheriv, createHash } from "node:crypto";
+import { ghash } from "@noble/ciphers/_polyval";
+import type { Kernels } from "../../modules/board.js";
+
+const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
+  return crc;
+});
+
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const encoder = new TextEncoder();
+
+// Results are plain arrays, as on XS: a Buffer's `slice` does not copy, and its memory may be shared.
+const digest = (name: string, bytes: Uint8Array): Uint8Array => new Uint8Array(createHash(name).update(bytes).digest());
+
+export const kernels: Kernels = {
+  find(bytes, from, to, first, second) {
+    const range = bytes.subarray(0, Math.max(0, second === undefined ? to : to - 1));
+    let at = range.indexOf(first, from);
+    while (at >= 0 && second !== undefined && bytes[at + 1] !== second) at = range.indexOf(first, at + 1);
+    return at;
+  },
+  crc16(bytes) {
+    let crc = 0;
+    for (const byte of bytes) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 0xff];
+    return crc;
+  },
+  text: (bytes) => decoder.decode(bytes),
+  bytes: (text) => encoder.encode(text),
+  fromHex: (text) => (/^([0-9a-f]{2})*$/i.test(text) ? new Uint8Array(Buffer.from(text, "hex")) : undefined),
+  sha1: (bytes) => digest("sha1", bytes),
+  sha256: (bytes) => digest("sha256", bytes),
+  aesCtr: (key, counter, data) => new Uint8Array(createCipheriv("aes-128-ctr", key, counter).update(data)),
+  ghash(hashKey, associated, data) {
+    const lengths = Buffer.alloc(16);
+    lengths.writeBigUInt64BE(BigInt(associated.length * 8), 0);
+    lengths.writeBigUInt64BE(BigInt(data.length * 8), 8);
+    // The library pads each input, and reads it as words, so each must start at a word boundary.
+    const hash = ghash.create(new Uint8Array(hashKey), data.length);
+    for (const part of [associated, data, lengths]) hash.update(new Uint8Array(part));
+    return hash.digest();
+  },
+};

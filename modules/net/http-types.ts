@@ -1,0 +1,57 @@
+// What a route sees of HTTP, and the three kinds of reply that it can give.
+
+export interface Request {
+  /** A HEAD request arrives as GET, and the server drops the body. */
+  readonly method: string;
+  /** Without the query. */
+  readonly path: string;
+  readonly query: ReadonlyMap<string, string>;
+  /** By lower-case name. Only the headers in the server's list are kept. */
+  readonly headers: ReadonlyMap<string, string>;
+  /** The body's length, or undefined when it is sent in chunks. */
+  readonly length: number | undefined;
+  readonly localAddress: string;
+  readonly remoteAddress: string;
+}
+
+export type Piece = string | Uint8Array;
+
+export interface Response {
+  readonly status: number;
+  /** The Content-Type. */
+  readonly type?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  /**
+   * An array is sent from where it lies, never copied whole. An iterator is asked for one piece a turn, and only when
+   * the last has gone; an empty piece just gives way to other work.
+   */
+  readonly body?: Piece | Iterator<Piece>;
+  /** Called once the response has been handed to the socket, or the client has gone. */
+  onSent?(): void;
+}
+
+/** Takes the request's body as it arrives. */
+export interface Upload {
+  /** The longest body allowed, in bytes. A longer one gets 413. */
+  readonly limit: number;
+  /** The piece is valid during the call only. Returning a response refuses the rest. */
+  write(piece: Uint8Array): Response | undefined;
+  end(): Response;
+  /** The body will never be whole: the client left, stalled or passed the limit. */
+  abort?(): void;
+}
+
+export interface WebSocketPeer {
+  /** Sends one message from an array that the caller will not change, so that several peers can share it. */
+  send(message: Uint8Array, kind: "text" | "binary"): void;
+  close(): void;
+}
+
+/** Turns the connection into a WebSocket that only sends. Messages from the client are read and dropped. */
+export interface Upgrade {
+  onOpen(peer: WebSocketPeer): void;
+  onClose(peer: WebSocketPeer): void;
+}
+
+export type Reply = Response | Upload | Upgrade;
+export type Handler = (request: Request) => Reply;
