@@ -1,0 +1,103 @@
+import { CLOSED, type Clock, type MeterPort, type Network, type Socket } from "../../modules/board.js";
+
+export interface BridgeOptions {
+  readonly network: Network;
+  readonly clock: Clock;
+  readonly address: string;
+  readonly port: number;
+}
+
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 2_000;
+const CONNECT_TIMEOUT_MS = 10_000;
+// A bridge that loses power never closes its connection; only its silence shows that it has gone.
+const SILENCE_TIMEOUT_MS = 60_000;
+
+/**
+ * A meter behind a serial-to-network bridge. It has no buffer: bytes wait in the socket, where TCP holds back a sender
+ * that is too fast. All its work, reconnecting included, happens in `read`.
+ */
+export class BridgePort implements MeterPort {
+  readonly inverted = false;
+  readonly adjustable = "nothing";
+  readonly #options: BridgeOptions;
+  #socket: Socket | undefined;
+  #connected = false;
+  /** When to give up on the socket or, without one, to try again. */
+  #deadline = 0;
+  #retryMs = FIRST_RETRY_MS;
+  #fault: string | undefined;
+
+  constructor(options: BridgeOptions) {
+    this.#options = options;
+    this.#connect();
+  }
+
+  configure(): void {}
+
+  request(): void {}
+
+  overflows(): number {
+    return 0;
+  }
+
+  fault(): string | undefined {
+    return this.#fault;
+  }
+
+  read(into: Uint8Array): number {
+    if (into.length === 0) return 0;
+    const due = this.#options.clock.now() >= this.#deadline;
+    if (!this.#socket) {
+      if (due) this.#connect();
+      return 0;
+    }
+    const count = this.#socket.read(into);
+    if (count > 0) {
+      this.#retryMs = FIRST_RETRY_MS;
+      this.#alive();
+      return count;
+    }
+    if (count === CLOSED)
+      this.#drop(this.#connected ? "closed the connection" : "refuses the connection or is unknown");
+    else if (due) this.#drop(this.#connected ? "has sent nothing for a minute" : "does not answer");
+    return 0;
+  }
+
+  close(): void {
+    this.#socket?.close();
+    this.#socket = undefined;
+    this.#deadline = Infinity;
+  }
+
+  #connect(): void {
+    const { network, clock, address, port } = this.#options;
+    // Bytes wait for the next `read`, and a socket would call `onReadable` without pause until then.
+    const mute = (): void => {
+      if (this.#socket) this.#socket.events = undefined;
+    };
+    this.#connected = false;
+    this.#deadline = clock.now() + CONNECT_TIMEOUT_MS;
+    this.#socket = network.connect(address, port, {
+      onReadable: mute,
+      onWritable: () => {
+        this.#alive();
+        mute();
+      },
+    });
+  }
+
+  #alive(): void {
+    this.#connected = true;
+    this.#fault = undefined;
+    this.#deadline = this.#options.clock.now() + SILENCE_TIMEOUT_MS;
+  }
+
+  #drop(what: string): void {
+    const { clock, address, port } = this.#options;
+    this.close();
+    this.#fault = `The bridge at ${address}:${port} ${what}. Check its address and that it is on; the dongle keeps trying.`;
+    this.#deadline = clock.now() + this.#retryMs;
+    this.#retryMs = Math.min(this.#retryMs * 2, LONGEST_RETRY_MS);
+  }
+}
