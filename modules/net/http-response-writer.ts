@@ -1,0 +1,126 @@
+// A response to bytes. It holds one piece of the body at a time.
+import type { Kernels } from "../board.js";
+import { frozen } from "../frozen.js";
+import { joined } from "./bytes.js";
+import { isHeaderName } from "./http-syntax.js";
+import type { Piece, Response } from "./http-types.js";
+
+// What fits one TCP segment is worth a copy, to save a packet.
+const SEGMENT_BYTES = 1436;
+
+const FRAMING_HEADERS = frozen(["connection", "content-length", "transfer-encoding"]);
+const REASONS: Readonly<Record<number, string>> = frozen({
+  200: "OK",
+  202: "Accepted",
+  204: "No Content",
+  302: "Found",
+  304: "Not Modified",
+  400: "Bad Request",
+  401: "Unauthorized",
+  403: "Forbidden",
+  404: "Not Found",
+  405: "Method Not Allowed",
+  408: "Request Timeout",
+  409: "Conflict",
+  413: "Content Too Large",
+  414: "URI Too Long",
+  415: "Unsupported Media Type",
+  417: "Expectation Failed",
+  426: "Upgrade Required",
+  429: "Too Many Requests",
+  431: "Request Header Fields Too Large",
+  500: "Internal Server Error",
+  501: "Not Implemented",
+  503: "Service Unavailable",
+  505: "HTTP Version Not Supported",
+});
+
+/** What the request allows. */
+export interface Framing {
+  readonly headOnly: boolean;
+  readonly http10: boolean;
+  readonly keepAlive: boolean;
+}
+
+export class ResponseWriter {
+  /** Whether the connection can take another request afterwards. */
+  readonly keepAlive: boolean;
+  readonly #kernels: Kernels;
+  readonly #chunked: boolean;
+  #start: Uint8Array[] | undefined;
+  #pieces: Iterator<Piece> | undefined;
+
+  /** Throws if the status or a header cannot be sent. */
+  constructor(kernels: Kernels, response: Response, { headOnly, http10, keepAlive }: Framing) {
+    this.#kernels = kernels;
+    const bodiless = response.status === 204 || response.status === 304;
+    const source = response.body ?? "";
+    const body = typeof source === "string" ? kernels.bytes(source) : source;
+    const whole = body instanceof Uint8Array;
+    this.#chunked = !whole && !http10;
+    this.keepAlive = keepAlive && (whole || this.#chunked);
+
+    let text = headOf(response);
+    if (!bodiless && whole) text += `Content-Length: ${body.length}\r\n`;
+    if (!bodiless && this.#chunked) text += "Transfer-Encoding: chunked\r\n";
+    const head = kernels.bytes(`${text}Connection: ${this.keepAlive ? "keep-alive" : "close"}\r\n\r\n`);
+    this.#start = [head];
+    if (headOnly || bodiless) return;
+    if (!whole) this.#pieces = body;
+    else this.#start = head.length + body.length > SEGMENT_BYTES ? [head, body] : [joined(head, body)];
+  }
+
+  get done(): boolean {
+    return !this.#start && !this.#pieces;
+  }
+
+  /** The next arrays to send, perhaps none. Throws what the body's iterator throws. */
+  next(): Uint8Array[] {
+    const start = this.#start;
+    this.#start = undefined;
+    if (start || !this.#pieces) return start ?? [];
+    const kernels = this.#kernels;
+    const step = this.#pieces.next();
+    if (step.done) {
+      this.#pieces = undefined;
+      return this.#chunked ? [kernels.bytes("0\r\n\r\n")] : [];
+    }
+    const piece = typeof step.value === "string" ? kernels.bytes(step.value) : step.value;
+    if (piece.length === 0) return [];
+    if (!this.#chunked) return [piece];
+    const size = kernels.bytes(`${piece.length.toString(16)}\r\n`);
+    const end = kernels.bytes("\r\n");
+    return piece.length > SEGMENT_BYTES ? [size, piece, end] : [joined(joined(size, piece), end)];
+  }
+}
+
+function headOf({ status, type, headers }: Response): string {
+  if (!Number.isInteger(status) || status < 200 || status > 599) throw new Error(`${status} is no final status`);
+  const lines = new Map<string, string>();
+  lines.set("cache-control", "Cache-Control: no-store\r\n");
+  lines.set("x-content-type-options", "X-Content-Type-Options: nosniff\r\n");
+  if (type !== undefined) lines.set("content-type", headerLine("Content-Type", type));
+  for (const [name, value] of Object.entries(headers ?? {})) {
+    const key = name.toLowerCase();
+    if (!FRAMING_HEADERS.includes(key)) lines.set(key, headerLine(name, value));
+  }
+  return `HTTP/1.1 ${status} ${REASONS[status] ?? ""}\r\n${[...lines.values()].join("")}`;
+}
+
+function headerLine(name: string, value: string): string {
+  const line = `${name}: ${value}`;
+  if (!isHeaderName(name) || line.includes("\r") || line.includes("\n") || line.includes("\0")) {
+    throw new Error("a response header has a bad name or a line break");
+  }
+  return `${line}\r\n`;
+}
+
+/** Tells a response that the server has done with it, whether or not all of it was sent. */
+export function release(response: Response): void {
+  const { body } = response;
+  try {
+    if (typeof body === "object" && "next" in body) body.return?.();
+  } finally {
+    response.onSent?.();
+  }
+}

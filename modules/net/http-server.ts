@@ -1,0 +1,160 @@
+// Accepts clients, and decides who gives way when there are too many.
+import type { Listener, Socket, Timer } from "../board.js";
+import { HttpConnection } from "./http-connection.js";
+import { HEALTHY, type Client, type Host, type HttpBoard, type HttpCounters } from "./http-host.js";
+import { ResponseWriter } from "./http-response-writer.js";
+import type { Handler, Response, Upgrade } from "./http-types.js";
+import { failure } from "./responses.js";
+import { CLOSE_CODE } from "./websocket-frames.js";
+import { WebSocket } from "./websocket.js";
+
+const MAX_CONNECTIONS = 8;
+const MAX_WEBSOCKETS = 5;
+const SCRATCH_BYTES = 2048;
+const SWEEP_MS = 1_000;
+
+export interface HttpServerOptions {
+  readonly board: HttpBoard;
+  /** 0 picks a free port. */
+  readonly port: number;
+  readonly handler: Handler;
+  onListening?(port: number): void;
+  /** The port could not be opened. Without this, the reason goes to the log. */
+  onError?(reason: string): void;
+}
+
+export class HttpServer {
+  readonly counters: Readonly<HttpCounters>;
+  readonly #places: Places;
+  readonly #listener: Listener;
+
+  constructor({ board, port, handler, onListening, onError }: HttpServerOptions) {
+    const places = (this.#places = new Places(board, handler));
+    this.counters = places.counters;
+    this.#listener = board.network.listen({
+      port,
+      onConnection: (socket) => places.admit(socket),
+      onListening,
+      onError: onError ?? ((reason) => board.system.log(`HTTP: cannot listen on port ${port}: ${reason}`)),
+    });
+  }
+
+  close(): void {
+    this.#listener.close();
+    this.#places.close();
+  }
+}
+
+class Places implements Host {
+  readonly board: HttpBoard;
+  readonly handler: Handler;
+  readonly scratch = new Uint8Array(SCRATCH_BYTES);
+  readonly counters: HttpCounters = {
+    connections: 0,
+    requests: 0,
+    bad_requests: 0,
+    refused: 0,
+    evicted: 0,
+    timeouts: 0,
+    handler_errors: 0,
+    websockets_opened: 0,
+    slow_clients_dropped: 0,
+  };
+  /** Replaced, never changed, so that clients can leave during a loop over it. */
+  #clients: readonly Client[] = [];
+  #sweep: Timer | undefined;
+
+  constructor(board: HttpBoard, handler: Handler) {
+    this.board = board;
+    this.handler = handler;
+  }
+
+  admit(socket: Socket): void {
+    this.counters.connections++;
+    // A client that looks silent may have a request waiting that its turn has not yet come for.
+    if (this.#clients.length >= MAX_CONNECTIONS) this.#mostStalled(this.#clients)?.onReadable();
+    if (this.#clients.length >= MAX_CONNECTIONS && !this.#evictOneOf(this.#clients)) return this.#turnAway(socket);
+    this.#clients = [...this.#clients, new HttpConnection(this, socket)];
+    this.#sweep ??= this.board.clock.every(SWEEP_MS, () => {
+      for (const client of this.#clients) client.sweep(this.board.clock.now());
+    });
+  }
+
+  upgrade(
+    client: Client,
+    socket: Socket,
+    handshake: Uint8Array,
+    route: Upgrade,
+    early: Uint8Array,
+  ): Response | undefined {
+    const others = this.#clients.filter((other) => other instanceof WebSocket);
+    if (others.length >= MAX_WEBSOCKETS && !this.#evictOneOf(others)) {
+      // By the time the client tries again, a dead one will have shown itself.
+      for (const other of others) other.ping();
+      return this.#busy(`${MAX_WEBSOCKETS} WebSockets`);
+    }
+    const webSocket = new WebSocket(this, socket, route);
+    this.#clients = this.#clients.map((other) => (other === client ? webSocket : other));
+    this.counters.websockets_opened++;
+    webSocket.open(handshake, early);
+    return undefined;
+  }
+
+  leave(client: Client): void {
+    this.#clients = this.#clients.filter((other) => other !== client);
+    if (this.#clients.length > 0) return;
+    this.#sweep?.cancel();
+    this.#sweep = undefined;
+  }
+
+  report(error: unknown): void {
+    this.counters.handler_errors++;
+    this.board.system.log(`HTTP: a route failed: ${String(error)}`);
+  }
+
+  guard(call: () => void): boolean {
+    try {
+      call();
+      return true;
+    } catch (error) {
+      this.report(error);
+      return false;
+    }
+  }
+
+  close(): void {
+    for (const client of this.#clients) {
+      if (client instanceof WebSocket) client.onEnd(CLOSE_CODE.goingAway);
+      client.drop();
+    }
+  }
+
+  #mostStalled(clients: readonly Client[]): Client | undefined {
+    const now = this.board.clock.now();
+    let worst: Client | undefined;
+    for (const client of clients) if (client.stall(now) > (worst?.stall(now) ?? HEALTHY)) worst = client;
+    return worst;
+  }
+
+  #evictOneOf(clients: readonly Client[]): boolean {
+    const client = this.#mostStalled(clients);
+    if (!client) return false;
+    this.counters.evicted++;
+    client.drop();
+    return true;
+  }
+
+  #turnAway(socket: Socket): void {
+    const framing = { headOnly: false, http10: false, keepAlive: false };
+    const writer = new ResponseWriter(this.board.kernels, this.#busy(`${MAX_CONNECTIONS} connections`), framing);
+    // Unread input would turn the close into a reset.
+    socket.read(this.scratch);
+    for (const bytes of writer.next()) socket.write(bytes);
+    socket.close();
+  }
+
+  #busy(limit: string): Response {
+    this.counters.refused++;
+    return failure(503, "busy", `The dongle serves ${limit} at most. Close one, or try again.`, { "Retry-After": "3" });
+  }
+}

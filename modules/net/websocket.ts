@@ -1,0 +1,146 @@
+// The server's end of a WebSocket that only sends.
+import { CLOSED, type Socket } from "../board.js";
+import { joined } from "./bytes.js";
+import { HEALTHY, STALL_MS, type Client, type Host } from "./http-host.js";
+import type { Upgrade, WebSocketPeer } from "./http-types.js";
+import { Outbox } from "./outbox.js";
+import { CLOSE_CODE, frameHeader, FrameParser, OPCODE, type FrameEvents } from "./websocket-frames.js";
+
+// A burst may fill the whole queue for a moment. A client that stays behind may hold far less, and not for long.
+const BURST_BYTES = 60 * 1024;
+const BURST_MS = 1_000;
+const BACKLOG_BYTES = 18 * 1024;
+const BACKLOG_MS = 15_000;
+
+const PING_AFTER_MS = 15_000;
+const PONG_TIMEOUT_MS = 15_000;
+const CLOSE_TIMEOUT_MS = 2_000;
+// Frame headers are read byte by byte, so a turn takes little.
+const READ_BYTES = 512;
+
+export class WebSocket implements Client, FrameEvents, WebSocketPeer {
+  readonly #host: Host;
+  readonly #socket: Socket;
+  readonly #route: Upgrade;
+  readonly #outbox: Outbox;
+  readonly #parser: FrameParser = new FrameParser(this);
+  #state: "open" | "closing" | "draining" | "gone" = "open";
+  /** The time of the last pong, or of the start of closing. */
+  #since: number;
+  #behindSince: number | undefined;
+  #pingedAt: number | undefined;
+  #owedPong: Uint8Array | undefined;
+
+  constructor(host: Host, socket: Socket, route: Upgrade) {
+    this.#host = host;
+    this.#socket = socket;
+    this.#route = route;
+    this.#outbox = new Outbox(socket, BURST_BYTES);
+    this.#since = host.board.clock.now();
+    socket.events = this;
+  }
+
+  /** `early` is what the client sent behind its request. */
+  open(handshake: Uint8Array, early: Uint8Array): void {
+    this.#queue(handshake);
+    if (this.#host.guard(() => this.#route.onOpen(this))) this.#parser.feed(early);
+    else this.onEnd(CLOSE_CODE.internalError);
+  }
+
+  send(message: Uint8Array, kind: "text" | "binary"): void {
+    if (this.#state === "open") this.#queue(frameHeader(OPCODE[kind], message.length), message);
+  }
+
+  close(): void {
+    this.onEnd(CLOSE_CODE.normal);
+  }
+
+  /** Asks for a sign of life, unless one is already awaited. */
+  ping(): void {
+    if (this.#state !== "open" || this.#pingedAt !== undefined) return;
+    this.#pingedAt = this.#host.board.clock.now();
+    this.#queue(frameHeader(OPCODE.ping, 0));
+  }
+
+  onReadable(): void {
+    const into = this.#host.scratch.subarray(0, READ_BYTES);
+    const count = this.#socket.read(into);
+    if (count === CLOSED) this.drop();
+    else if (this.#state === "open") this.#parser.feed(into.subarray(0, count));
+  }
+
+  onWritable(): void {
+    if (this.#outbox.flush() === CLOSED) return this.drop();
+    if (this.#outbox.size > 0) {
+      this.#behindSince ??= this.#host.board.clock.now();
+      return;
+    }
+    this.#behindSince = undefined;
+    if (this.#state === "closing") {
+      this.#state = "draining";
+      this.#socket.shutdown();
+    } else if (this.#owedPong) this.onPing(this.#owedPong);
+  }
+
+  onPing(payload: Uint8Array): void {
+    // A client that is behind gets an answer to its last ping only, as the RFC allows, so pongs cannot pile up.
+    this.#owedPong = this.#outbox.size > 0 ? payload : undefined;
+    if (this.#state === "open" && !this.#owedPong) this.#queueControl(OPCODE.pong, payload);
+  }
+
+  onPong(): void {
+    this.#pingedAt = undefined;
+    this.#since = this.#host.board.clock.now();
+  }
+
+  onEnd(code: number): void {
+    if (this.#state !== "open") return;
+    this.#state = "closing";
+    this.#since = this.#host.board.clock.now();
+    this.#queueControl(OPCODE.close, Uint8Array.of(code >> 8, code & 0xff));
+  }
+
+  stall(now: number): number {
+    if (this.#state !== "open") return now - this.#since + STALL_MS;
+    const age = now - Math.min(this.#behindSince ?? now, this.#pingedAt ?? now);
+    return age < STALL_MS ? HEALTHY : age;
+  }
+
+  sweep(now: number): void {
+    if (this.#state !== "open") {
+      if (now - this.#since >= CLOSE_TIMEOUT_MS) this.drop();
+    } else if (this.#isSlow(now)) this.#dropSlow();
+    else if (now - (this.#pingedAt ?? now) >= PONG_TIMEOUT_MS) {
+      this.#host.counters.timeouts++;
+      this.drop();
+    } else if (now - this.#since >= PING_AFTER_MS) this.ping();
+  }
+
+  drop(): void {
+    if (this.#state === "gone") return;
+    this.#state = "gone";
+    this.#socket.close(this.#outbox.size > 0);
+    this.#outbox.clear();
+    this.#host.leave(this);
+    // The route may be in the middle of sending to its list of peers.
+    this.#host.board.clock.after(0, () => this.#host.guard(() => this.#route.onClose(this)));
+  }
+
+  #queueControl(opcode: number, payload: Uint8Array): void {
+    this.#queue(joined(frameHeader(opcode, payload.length), payload));
+  }
+
+  #queue(...arrays: Uint8Array[]): void {
+    if (!this.#outbox.push(...arrays) || this.#isSlow(this.#host.board.clock.now())) this.#dropSlow();
+    else this.onWritable();
+  }
+
+  #isSlow(now: number): boolean {
+    return now - (this.#behindSince ?? now) >= (this.#outbox.size > BACKLOG_BYTES ? BURST_MS : BACKLOG_MS);
+  }
+
+  #dropSlow(): void {
+    this.#host.counters.slow_clients_dropped++;
+    this.drop();
+  }
+}
