@@ -1,0 +1,66 @@
+// A DLMS general-glo-ciphering frame: DB 08, system title, length, 30, frame counter, ciphertext, tag.
+
+import { isLetter } from "./ascii.js";
+
+export const ENVELOPE_TAG = 0xdb;
+export const TITLE_BYTES = 8;
+export const TAG_BYTES = 12;
+/** Security suite 0, encrypted and authenticated. */
+export const SECURITY = 0x30;
+
+const LENGTH_AT = 2 + TITLE_BYTES;
+const COUNTER_BYTES = 4;
+
+export interface Envelope {
+  /** The whole frame's length. */
+  readonly length: number;
+  /** Where the frame counter starts. The ciphertext follows it. */
+  readonly counterAt: number;
+}
+
+/** Reads the header that follows DB 08 at `at`. Offsets in the result count from `at`. */
+export function readEnvelope(bytes: Uint8Array, at: number): Envelope | "no" | "maybe" {
+  if (bytes.length <= at + LENGTH_AT) return "maybe";
+  // A-XDR: one byte below 128, else 81 nn or 82 hi lo.
+  const first = bytes[at + LENGTH_AT];
+  const extra = first < 0x80 ? 0 : first - 0x80;
+  if (first === 0x80 || extra > 2) return "no";
+  const securityAt = LENGTH_AT + 1 + extra;
+  if (bytes.length <= at + securityAt) return "maybe";
+  const low = bytes[at + securityAt - 1];
+  const content = extra === 2 ? bytes[at + LENGTH_AT + 1] * 256 + low : low;
+  if (bytes[at + securityAt] !== SECURITY || content < 1 + COUNTER_BYTES + TAG_BYTES) return "no";
+  return { length: securityAt + content, counterAt: securityAt + 1 };
+}
+
+/**
+ * Whether the header at `at`, inside the frame that starts at 0, is too regular to be ciphertext: it repeats that
+ * frame's system title, or has a maker's three letters and a long length.
+ */
+export function isUnmistakable(bytes: Uint8Array, at: number): boolean {
+  const title = bytes.subarray(at + 2, at + LENGTH_AT);
+  if (title.every((byte, index) => byte === bytes[2 + index])) return true;
+  return bytes[at + LENGTH_AT] > 0x80 && title.subarray(0, 3).every(isLetter);
+}
+
+export interface Sealed {
+  /** System title and frame counter. */
+  readonly iv: Uint8Array;
+  readonly counter: number;
+  readonly ciphertext: Uint8Array;
+  readonly tag: Uint8Array;
+}
+
+/** Takes apart a whole frame, as the framer gives it. */
+export function splitFrame(frame: Uint8Array): Sealed {
+  const { counterAt } = readEnvelope(frame, 0) as Envelope;
+  const iv = new Uint8Array(TITLE_BYTES + COUNTER_BYTES);
+  iv.set(frame.subarray(2, LENGTH_AT));
+  iv.set(frame.subarray(counterAt, counterAt + COUNTER_BYTES), TITLE_BYTES);
+  return {
+    iv,
+    counter: new DataView(iv.buffer).getUint32(TITLE_BYTES),
+    ciphertext: frame.subarray(counterAt + COUNTER_BYTES, -TAG_BYTES),
+    tag: frame.subarray(-TAG_BYTES),
+  };
+}

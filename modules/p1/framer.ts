@@ -1,0 +1,142 @@
+import type { Kernels } from "../board.js";
+import { BANG, CR, LF, SLASH, isPrintable } from "./ascii.js";
+import { ENVELOPE_TAG, TITLE_BYTES, isUnmistakable, readEnvelope } from "./envelope.js";
+import { RingBuffer } from "./ring-buffer.js";
+import { readHeader, telegramEnd } from "./telegram.js";
+
+/** A Smarty with five long messages sends about 12 KB. */
+export const MAX_FRAME_BYTES = 16 * 1024;
+// Room beyond the longest frame, so that a full buffer is moved once per this many bytes, not once per byte.
+const SLACK_BYTES = 256;
+
+/** `bytes` is a view of the buffer, valid until the next `fill`. */
+export type Frame = { kind: "plain" | "sealed"; bytes: Uint8Array } | { kind: "cut" | "too_long" };
+
+/**
+ * Finds frames in a stream of bytes, holding at most one frame. Unless the caller accepts a frame, the search goes on
+ * from its second byte, so a false start or a cut frame never hides a good one.
+ */
+export class Framer {
+  /** Bytes that belonged to no frame. */
+  noise = 0;
+
+  readonly #kernels: Kernels;
+  readonly #ring = new RingBuffer(MAX_FRAME_BYTES + SLACK_BYTES);
+  /** The kind of frame that starts at the front of the buffer. */
+  #open: "plain" | "sealed" | undefined;
+  /** Its length, once known. */
+  #length = 0;
+  #offered = false;
+  // How far it has been searched for its last line, and for another frame's start.
+  #endSearched = 0;
+  #startSearched = 0;
+  /** Bytes ahead that belong to a failed frame, and so are not noise. */
+  #explained = 0;
+
+  constructor(kernels: Kernels) {
+    this.#kernels = kernels;
+  }
+
+  /** Whether bytes are waiting for the rest of their frame. */
+  get pending(): boolean {
+    return this.#ring.length > 0;
+  }
+
+  fill(read: (into: Uint8Array) => number): number {
+    return this.#ring.fill(read);
+  }
+
+  /** The next frame or failure. `flush` says that no more bytes will follow those in the buffer. */
+  next(flush = false): Frame | undefined {
+    if (this.#offered) this.#leave(1, this.#length);
+    if (!this.#open && !this.#seek(flush)) return undefined;
+    const kind = this.#open as "plain" | "sealed";
+    const bytes = this.#ring.view();
+    if (kind === "plain") this.#measure(bytes, flush);
+
+    if (this.#length > 0 && this.#length <= Math.min(bytes.length, MAX_FRAME_BYTES)) {
+      this.#offered = true;
+      return { kind, bytes: bytes.subarray(0, this.#length) };
+    }
+    if (this.#length > MAX_FRAME_BYTES || bytes.length > MAX_FRAME_BYTES) return this.#overflow(bytes);
+    // A telegram inside a plain one brings its own last line, so only sealed starts need an early look.
+    if (!flush && !this.#holdsStart(bytes, bytes.length, kind === "sealed")) return undefined;
+    this.#leave(1, bytes.length);
+    return { kind: "cut" };
+  }
+
+  /** The frame just offered was good: go on after its end. */
+  accept(): void {
+    this.#leave(this.#length, 0);
+  }
+
+  /** Whether another frame starts inside the one just offered, which was therefore cut short. */
+  interrupted(): boolean {
+    this.#startSearched = 0;
+    return this.#holdsStart(this.#ring.view(), this.#length, true);
+  }
+
+  #leave(drop: number, explained: number): void {
+    this.#ring.drop(drop);
+    this.#explained = Math.max(0, explained - drop);
+    this.#open = undefined;
+    this.#offered = false;
+    this.#length = this.#endSearched = this.#startSearched = 0;
+  }
+
+  /** Drops bytes up to the next start, or up to what may yet become one. */
+  #seek(flush: boolean): boolean {
+    if (!this.pending) return false;
+    const bytes = this.#ring.view();
+    let at = this.#candidate(bytes, 0, bytes.length, true);
+    for (; at >= 0; at = this.#candidate(bytes, at + 1, bytes.length, true)) {
+      const start = bytes[at] === SLASH ? readHeader(this.#kernels, bytes, at) : readEnvelope(bytes, at);
+      if (start === "no" || (start === "maybe" && flush)) continue;
+      if (start !== "maybe") this.#open = typeof start === "string" ? "plain" : "sealed";
+      if (typeof start === "object") this.#length = start.length;
+      break;
+    }
+    if (at < 0) at = bytes.length - (!flush && bytes[bytes.length - 1] === ENVELOPE_TAG ? 1 : 0);
+    this.#ring.drop(at);
+    this.noise += Math.max(0, at - this.#explained);
+    this.#explained = flush && !this.#open ? 0 : Math.max(0, this.#explained - at);
+    return this.#open !== undefined;
+  }
+
+  #candidate(bytes: Uint8Array, from: number, to: number, plainToo: boolean): number {
+    const slash = plainToo ? this.#kernels.find(bytes, from, to, SLASH) : -1;
+    const envelope = this.#kernels.find(bytes, from, slash < 0 ? to : slash, ENVELOPE_TAG, TITLE_BYTES);
+    return envelope < 0 ? slash : envelope;
+  }
+
+  #measure(bytes: Uint8Array, flush: boolean): void {
+    const lastLine = this.#kernels.find(bytes, this.#endSearched, bytes.length, LF, BANG);
+    this.#endSearched = lastLine < 0 ? bytes.length - 1 : lastLine;
+    if (lastLine < 0) return;
+    const end = telegramEnd(bytes, lastLine + 1);
+    if (end > 0 || flush) this.#length = end > 0 ? end : bytes.length;
+  }
+
+  #holdsStart(bytes: Uint8Array, to: number, plainToo: boolean): boolean {
+    const inText = this.#open === "plain";
+    let at = this.#candidate(bytes, Math.max(1, this.#startSearched), to, plainToo);
+    for (; at >= 0; at = this.#candidate(bytes, at + 1, to, plainToo)) {
+      const start = bytes[at] === SLASH ? readHeader(this.#kernels, bytes, at) : readEnvelope(bytes, at);
+      if (start === "maybe") break;
+      if (start === "certain" || (start === "standard" && inText)) return true;
+      if (typeof start === "object" && (inText || isUnmistakable(bytes, at))) return true;
+    }
+    this.#startSearched = at < 0 ? to - 1 : at;
+    return false;
+  }
+
+  /** A header followed by garbage is a fault of the line, not of size. */
+  #overflow(bytes: Uint8Array): Frame {
+    const isText = (byte: number): boolean => isPrintable(byte) || byte === CR || byte === LF;
+    const garbled = this.#open === "plain" && bytes.subarray(-64).filter(isText).length < 56;
+    this.#startSearched = 0;
+    const cut = garbled || (this.#open === "plain" && this.#holdsStart(bytes, MAX_FRAME_BYTES, true));
+    this.#leave(1, garbled ? 0 : Math.max(this.#length, bytes.length));
+    return { kind: cut ? "cut" : "too_long" };
+  }
+}

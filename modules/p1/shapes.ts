@@ -1,0 +1,114 @@
+// Readers for the objects that are more than one number. Each says whether it understood the line, and changes
+// nothing if it did not. Groups are told apart by their shape, since meters differ in their order.
+
+import { frozen } from "../frozen.js";
+import { put, readIdentifier, type Draft } from "./draft.js";
+import { channelOf, readIndex } from "./mbus.js";
+import { CURRENT_LIMITS, LIMITERS, type Shape, type Special } from "./objects.js";
+import { CODE, CURRENT, DURATION, POWER, readQuantity } from "./quantities.js";
+import type { MonthPeak, Reading } from "./reading.js";
+import { readTimestamp } from "./timestamp.js";
+
+type Reader = (draft: Draft, groups: string[], object: Special) => boolean;
+
+/** Puts a time and a value in that order. A time has at least twelve characters, and neither unit nor point. */
+function timeFirst(a: string, b: string): [string, string] {
+  return a.length < 12 || a.includes("*") || a.includes(".") ? [b, a] : [a, b];
+}
+
+function readPeak(draft: Draft, a: string, b: string): MonthPeak | undefined {
+  const [time, value] = timeFirst(a, b);
+  const power = readQuantity(value, POWER);
+  if (power === undefined) return undefined;
+  const timestamp = readTimestamp(time, draft.utcOffsetMin);
+  return timestamp ? { timestamp, power_w: power } : { power_w: power };
+}
+
+export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
+  clock: ({ reading, utcOffsetMin }, groups) =>
+    groups.length === 1 && put(reading, "timestamp", readTimestamp(groups[0], utcOffsetMin)),
+
+  // "42" is a version and not the letter B, but some meters do send a five-digit version as hex.
+  version: ({ reading, kernels }, groups) =>
+    groups.length === 1 &&
+    put(reading.meter, "version", groups[0].length < 10 ? groups[0] : readIdentifier(kernels, groups[0])),
+
+  identifier: ({ reading, kernels }, groups, { name }) =>
+    groups.length === 1 && put(reading.meter, name as string, readIdentifier(kernels, groups[0])),
+
+  message({ reading, kernels }, groups, object) {
+    const channel = object.channel as number;
+    if (groups.length !== 1 || reading.messages?.some((message) => message.channel === channel)) return false;
+    if (groups[0] === "") return true;
+    const bytes = kernels.fromHex(groups[0]);
+    const text = bytes ? kernels.text(bytes) : groups[0];
+    // Hex that is not text stays whole in `other`.
+    if (text.includes("\ufffd")) return false;
+    (reading.messages ??= []).push({ channel, text });
+    return true;
+  },
+
+  limiter: ({ reading }, groups) =>
+    groups.length === 1 &&
+    LIMITERS.some(({ name, quantity }) => put(reading.electricity, name, readQuantity(groups[0], quantity))),
+
+  current_limits({ reading }, groups) {
+    const limits = groups.map((group) => readQuantity(group, CURRENT));
+    if (limits.length > CURRENT_LIMITS.length || limits.includes(undefined)) return false;
+    return limits.every((limit, index) => put(reading.electricity, CURRENT_LIMITS[index].name, limit));
+  },
+
+  peak(draft, groups, { name }) {
+    const peak = groups.length <= 2 ? readPeak(draft, groups[0], groups[1] ?? "") : undefined;
+    if (!peak || !put(draft.reading.electricity, name as string, peak.power_w)) return false;
+    const when = name === "peak_power_import_w" ? "import_timestamp" : "export_timestamp";
+    if (peak.timestamp) (draft.reading.peaks ??= {})[when] = peak.timestamp;
+    return true;
+  },
+
+  // (count)(1-0:1.6.0)(1-0:1.6.0), then for each month (closed)(time)(peak). Other countries log other columns here.
+  peak_history(draft, groups) {
+    if (groups[1] !== "1-0:1.6.0" || groups[2] !== groups[1] || groups.length % 3 !== 0) return false;
+    const history: MonthPeak[] = [];
+    for (let at = 3; at < groups.length; at += 3) {
+      const peak = readPeak(draft, groups[at + 1], groups[at + 2]);
+      if (!peak) return false;
+      put(peak, "closed", readTimestamp(groups[at], draft.utcOffsetMin));
+      history.push(peak);
+    }
+    return put((draft.reading.peaks ??= {}), "history", history);
+  },
+
+  // (count)(0-0:96.7.19), then for each failure (end)(duration).
+  failure_log({ reading, utcOffsetMin }, groups) {
+    const log: Reading["power_failure_log"] = [];
+    if (groups.length === 1 ? +groups[0] !== 0 : groups.length % 2 !== 0 || !groups[1].includes(":")) return false;
+    for (let at = 2; at < groups.length; at += 2) {
+      const [time, value] = timeFirst(groups[at], groups[at + 1]);
+      const duration = readQuantity(value, DURATION);
+      if (duration === undefined) return false;
+      const end = readTimestamp(time, utcOffsetMin);
+      log.push(end ? { end, duration_s: duration } : { duration_s: duration });
+    }
+    return put(reading, "power_failure_log", log);
+  },
+
+  mbus_code: (draft, groups, { name, channel }) =>
+    groups.length === 1 &&
+    put(channelOf(draft, channel as number), name as string, groups[0] && readQuantity(groups[0], CODE)),
+
+  mbus_identifier: (draft, groups, { name, channel }) =>
+    groups.length === 1 &&
+    put(channelOf(draft, channel as number), name as string, readIdentifier(draft.kernels, groups[0])),
+
+  mbus_value(draft, groups, { channel }) {
+    if (groups.length > 2) return false;
+    const pair = timeFirst(groups[0], groups[1] ?? "");
+    return readIndex(draft, channel as number, pair[0], pair[1]);
+  },
+
+  // DSMR 2 and 3: (time)(status)(period)(count)(object)(unit)(value).
+  mbus_profile: (draft, groups, { channel }) =>
+    groups.length === 7 &&
+    readIndex(draft, channel as number, groups[0], groups[5] ? `${groups[6]}*${groups[5]}` : groups[6]),
+} satisfies Record<Shape, Reader>);

@@ -1,0 +1,68 @@
+// The outline of a text telegram: "/" and a header line, data lines, then "!" and a CRC.
+
+import type { Kernels } from "../board.js";
+import { BANG, CLOSE, CR, LF, SLASH, isDigit, isHex, isLetter, isPrintable } from "./ascii.js";
+
+const MAX_HEADER_BYTES = 128;
+const CRC_DIGITS = 4;
+
+/**
+ * How much the line at a "/" looks like a header. Ciphertext is `loose` now and then, and so is an odd data line;
+ * `standard` has IEC 62056-21's three letters and a digit; `certain` has the blank line after it.
+ */
+export type Header = "no" | "maybe" | "loose" | "standard" | "certain";
+
+export function readHeader(kernels: Kernels, bytes: Uint8Array, at: number): Header {
+  const { length } = bytes;
+  for (let index = at + 1; index < at + 4 && index < length; index++) if (!isPrintable(bytes[index])) return "no";
+  const limit = at + MAX_HEADER_BYTES;
+  const end = kernels.find(bytes, at, Math.min(limit, length), LF);
+  if (end < 0) return length < limit ? "maybe" : "no";
+  const crlf = bytes[end - 1] === CR;
+  if (end + (crlf ? 2 : 1) >= length) return "maybe";
+  if (!crlf) return bytes[end + 1] === LF || (isDigit(bytes[end + 1]) && isStandard(bytes, at)) ? "loose" : "no";
+  if (bytes[end + 1] === CR && bytes[end + 2] === LF) return "certain";
+  if (bytes[end - 2] === CLOSE) return "no";
+  return isStandard(bytes, at) ? "standard" : "loose";
+}
+
+function isStandard(bytes: Uint8Array, at: number): boolean {
+  return isLetter(bytes[at + 1]) && isLetter(bytes[at + 2]) && isLetter(bytes[at + 3]) && isDigit(bytes[at + 4]);
+}
+
+function digitsEnd(bytes: Uint8Array, bang: number): number {
+  let end = bang + 1;
+  while (end <= bang + CRC_DIGITS && end < bytes.length && isHex(bytes[end])) end++;
+  return end;
+}
+
+/** Where the telegram whose "!" is at `bang` ends, or -1 while more of its last line may come. */
+export function telegramEnd(bytes: Uint8Array, bang: number): number {
+  let end = digitsEnd(bytes, bang);
+  if (bytes[end] === CR) end++;
+  if (end >= bytes.length) return -1;
+  return bytes[end] === LF ? end + 1 : end;
+}
+
+export interface Checksum {
+  readonly verdict: "good" | "wrong" | "absent";
+  /** Undefined when the telegram has no last line. */
+  readonly computed?: number;
+  /** The digits after "!". */
+  readonly sent?: string;
+}
+
+export function checkCrc(kernels: Kernels, telegram: Uint8Array): Checksum {
+  const bang = kernels.find(telegram, 0, telegram.length, LF, BANG) + 1;
+  if (bang === 0 || telegram[0] !== SLASH) return { verdict: "wrong" };
+  const computed = kernels.crc16(telegram.subarray(0, bang + 1));
+  const end = digitsEnd(telegram, bang);
+  // Some meters leave out a CRC's leading zeros.
+  const sent = kernels.text(telegram.subarray(bang + 1, end));
+  if (sent) return { verdict: parseInt(sent, 16) === computed ? "good" : "wrong", computed, sent };
+  // One flipped bit turns a line's first "1" into "!", and the rest of that line must not pass for no CRC.
+  const bare = telegram[end] === CR || telegram[end] === LF;
+  return { verdict: bare ? "absent" : "wrong", computed, sent };
+}
+
+export const formatCrc = (crc: number): string => crc.toString(16).toUpperCase().padStart(CRC_DIGITS, "0");
