@@ -1,0 +1,77 @@
+import type { Clock } from "../board.js";
+import { startsWith } from "../p1/gcm.js";
+import type { Outcome, Receiver, ReceiverOptions } from "./receiver.js";
+
+export type KeyVerdict = "right" | "key_missing" | "key_wrong" | "auth_key_wrong";
+
+// An older frame still gives a verdict, but its values would pass for live ones.
+const RECENT_MS = 30_000;
+
+const same = (a?: Uint8Array, b?: Uint8Array): boolean => (a && b ? startsWith(a, b) : a === b);
+
+/**
+ * Gives a verdict on new keys without waiting for the meter. It keeps the last frame only while that is unreadable:
+ * of one that opened, it is enough to know the keys that opened it.
+ */
+export class KeyTrial {
+  /** Undefined until an encrypted frame has come. */
+  verdict: KeyVerdict | undefined;
+
+  readonly #receiver: Receiver;
+  readonly #clock: Clock;
+  #frame: Uint8Array | undefined;
+  #frameAt = 0;
+  #proven: { keys: ReceiverOptions; verified: boolean } | undefined;
+
+  constructor(receiver: Receiver, clock: Clock) {
+    this.#receiver = receiver;
+    this.#clock = clock;
+    receiver.onSealed = (frame, outcome) => {
+      this.#frame = undefined;
+      if (!this.#judge(outcome)) this.#frame = frame.slice();
+      this.#frameAt = clock.now();
+    };
+  }
+
+  /** The meter no longer encrypts. */
+  forget(): void {
+    this.verdict = this.#frame = this.#proven = undefined;
+  }
+
+  /** Gives the receiver its new options. The outcome is the last frame's under them, where that is news. */
+  change(options: ReceiverOptions): { keyChanged: boolean; outcome?: Outcome } {
+    const old = this.#receiver.options;
+    this.#receiver.options = options;
+    const keyChanged = !same(old.key, options.key);
+    const changed =
+      keyChanged || !same(old.authKey, options.authKey) || old.acceptUnverified !== options.acceptUnverified;
+    if (!changed) return { keyChanged };
+
+    if (this.#frame) {
+      const outcome = this.#receiver.open(this.#frame);
+      if (!this.#judge(outcome)) return { keyChanged, outcome };
+      this.#frame = undefined;
+      return this.#clock.now() - this.#frameAt < RECENT_MS ? { keyChanged, outcome } : { keyChanged };
+    }
+    if (!this.#proven) return { keyChanged };
+    const verdict = (this.verdict = this.#compare(this.#proven, options));
+    return verdict === "right" ? { keyChanged } : { keyChanged, outcome: { kind: verdict } };
+  }
+
+  /** Notes what the present keys made of a frame, and says whether they opened it. */
+  #judge(outcome: Outcome): boolean {
+    const { kind } = outcome;
+    this.verdict = kind === "key_missing" || kind === "key_wrong" || kind === "auth_key_wrong" ? kind : "right";
+    if (outcome.kind !== "reading") return false;
+    this.#proven = { keys: this.#receiver.options, verified: outcome.reading.integrity === "gcm" };
+    return true;
+  }
+
+  #compare({ keys, verified }: { keys: ReceiverOptions; verified: boolean }, options: ReceiverOptions): KeyVerdict {
+    if (!options.key) return "key_missing";
+    if (!same(keys.key, options.key)) return "key_wrong";
+    // After an unverified frame, only the next can judge a new authentication key.
+    const fails = same(keys.authKey, options.authKey) !== verified;
+    return fails && !options.acceptUnverified ? "auth_key_wrong" : "right";
+  }
+}

@@ -1,0 +1,119 @@
+import type { Kernels } from "../board.js";
+import { SLASH } from "../p1/ascii.js";
+import { openFrame } from "../p1/decryptor.js";
+import { splitFrame } from "../p1/envelope.js";
+import { Framer } from "../p1/framer.js";
+import { LUXEMBOURG_AUTH_KEY } from "../p1/key.js";
+import { parseTelegram } from "../p1/parser.js";
+import type { Integrity, Reading } from "../p1/reading.js";
+import { checkCrc } from "../p1/telegram.js";
+import { DEFAULT_UTC_OFFSET_MIN } from "../p1/timestamp.js";
+import type { Fault } from "./faults.js";
+
+export interface ReceiverOptions {
+  readonly key?: Uint8Array;
+  readonly authKey?: Uint8Array;
+  /** Take a frame whose tag fails if the CRC inside passes. */
+  readonly acceptUnverified?: boolean;
+  readonly ignoreCrc?: boolean;
+  readonly utcOffsetMin?: number;
+}
+
+export interface Received {
+  kind: "reading";
+  reading: Reading;
+  /** Decrypted, and the caller's to keep. */
+  telegram: Uint8Array;
+  /** The frame counter, for a frame that was encrypted. */
+  counter?: number;
+}
+
+export type Outcome = Received | Fault;
+
+const identity = ({ meter }: Reading): string => meter.id ?? meter.model ?? "";
+
+/** Bytes in, readings and faults out: the framer, the decryptor, the CRC and the parser in a row. */
+export class Receiver {
+  options: ReceiverOptions;
+  /** Sees each whole encrypted frame, as a view that is valid during the call. */
+  onSealed: ((frame: Uint8Array, outcome: Outcome) => void) | undefined;
+
+  readonly #kernels: Kernels;
+  readonly #framer: Framer;
+  /** The meter that last sent a good CRC, and so must go on sending one. */
+  #sendsCrc: string | undefined;
+
+  constructor(kernels: Kernels, options: ReceiverOptions) {
+    this.#kernels = kernels;
+    this.#framer = new Framer(kernels);
+    this.options = options;
+  }
+
+  /** Bytes that belonged to no frame. */
+  get noise(): number {
+    return this.#framer.noise;
+  }
+
+  get pending(): boolean {
+    return this.#framer.pending;
+  }
+
+  /** Offers the buffer's free space to `read`. Call `next` until it gives nothing before filling again. */
+  fill(read: (into: Uint8Array) => number): number {
+    return this.#framer.fill(read);
+  }
+
+  /** `flush` says that no more bytes will follow those already given. */
+  next(flush = false): Outcome | undefined {
+    const framer = this.#framer;
+    const frame = framer.next(flush);
+    if (!frame || !("bytes" in frame)) return frame;
+    const outcome = frame.kind === "plain" ? this.#plain(frame.bytes) : this.open(frame.bytes);
+    if (outcome.kind === "reading") framer.accept();
+    else if (framer.interrupted()) return { kind: "cut" };
+    if (frame.kind === "sealed") this.onSealed?.(frame.bytes, outcome);
+    return outcome;
+  }
+
+  /** Tries the keys on one whole encrypted frame. */
+  open(frame: Uint8Array): Outcome {
+    const kernels = this.#kernels;
+    const { key, authKey, acceptUnverified } = this.options;
+    if (!key) return { kind: "key_missing" };
+    const sealed = splitFrame(frame);
+    const opened = openFrame(kernels, sealed, key, authKey ?? (kernels.fromHex(LUXEMBOURG_AUTH_KEY) as Uint8Array));
+    if (opened.kind === "key_wrong" || (opened.kind === "auth_key_wrong" && !acceptUnverified)) {
+      return { kind: opened.kind };
+    }
+    const { telegram } = opened;
+    if (opened.kind === "damaged") {
+      return { kind: "crc_wrong", checksum: checkCrc(kernels, telegram), telegram, sealed: true };
+    }
+    const reading = telegram[0] === SLASH && this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");
+    return reading ? { kind: "reading", reading, telegram, counter: sealed.counter } : { kind: "unreadable" };
+  }
+
+  #plain(bytes: Uint8Array): Outcome {
+    const checksum = checkCrc(this.#kernels, bytes);
+    const good = checksum.verdict === "good";
+    const { ignoreCrc } = this.options;
+    if (checksum.verdict === "wrong" && !ignoreCrc) {
+      return { kind: "crc_wrong", checksum, telegram: bytes.slice(), sealed: false };
+    }
+    // Without a CRC, only its shape shows that this is the head of one telegram and the whole of the next.
+    if (!good && this.#framer.interrupted()) return { kind: "cut" };
+    const reading = this.#parse(bytes, good ? "crc" : "none");
+    if (!reading) return { kind: "unreadable" };
+    if (good) this.#sendsCrc = identity(reading);
+    else if (!ignoreCrc && this.#sendsCrc === identity(reading)) return { kind: "crc_missing" };
+    return { kind: "reading", reading, telegram: bytes.slice() };
+  }
+
+  /** Where nothing vouches for the text, it must hold at least one object with a name. */
+  #parse(telegram: Uint8Array, integrity: Integrity): Reading | undefined {
+    const offset = this.options.utcOffsetMin ?? DEFAULT_UTC_OFFSET_MIN;
+    const reading = parseTelegram(this.#kernels, telegram, integrity, offset);
+    const understood = integrity !== "none" || reading.mbus.length > 0 || Object.keys(reading.electricity).length > 0;
+    return understood ? reading : undefined;
+  }
+}
