@@ -68,10 +68,7 @@ class MemorySocket implements Socket {
     const peer = this.#peer;
     if (this.#outputEnded) return CLOSED;
     if (!peer) return 0;
-    if (peer.#closed) {
-      this.reset();
-      return CLOSED;
-    }
+    if (peer.#closed) return CLOSED;
     const count = Math.min(bytes.length, WINDOW_BYTES - peer.#waiting);
     if (count < bytes.length) this.#wantsRoom = true;
     if (count > 0) {

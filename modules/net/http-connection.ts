@@ -25,6 +25,7 @@ export class HttpConnection implements Client {
   #since: number;
   #heardAt = 0;
   #moved = 0;
+  #hasProgressed = false;
   #turn: Timer | undefined;
   #pipelined: Uint8Array | undefined;
   #head: HeadParser | undefined;
@@ -67,7 +68,8 @@ export class HttpConnection implements Client {
   stall(now: number): number {
     const state = this.#state;
     const age = now - (state === "drain" ? Math.max(this.#since, this.#heardAt) : this.#since);
-    if (state === "body" || state === "response" || this.#pipelined) return age < STALL_MS ? HEALTHY : age;
+    const running = state === "body" ? this.#hasProgressed : state === "response" || this.#pipelined !== undefined;
+    if (running) return age < STALL_MS ? HEALTHY : age;
     // One that has had its answer loses less than one that has only just come.
     return state === "idle" || state === "drain" ? age + STALL_MS : age;
   }
@@ -217,12 +219,14 @@ export class HttpConnection implements Client {
     this.#state = state;
     this.#since = this.#host.board.clock.now();
     this.#moved = 0;
+    this.#hasProgressed = false;
   }
 
   #progress(count: number): void {
     this.#moved += count;
-    if (this.#moved >= PROGRESS_BYTES && (this.#state === "body" || this.#state === "response"))
-      this.#enter(this.#state);
+    if (this.#moved < PROGRESS_BYTES || (this.#state !== "body" && this.#state !== "response")) return;
+    this.#enter(this.#state);
+    this.#hasProgressed = true;
   }
 
   #abortUpload(): void {
