@@ -5,6 +5,8 @@ export interface BridgeOptions {
   readonly clock: Clock;
   readonly address: string;
   readonly port: number;
+  /** Turns a host name into a numeric address, before each attempt. Without it, `address` must be numeric. */
+  lookup?(name: string, done: (address: string | undefined) => void): void;
 }
 
 const FIRST_RETRY_MS = 250;
@@ -23,6 +25,7 @@ export class BridgePort implements MeterPort {
   readonly #options: BridgeOptions;
   #socket: Socket | undefined;
   #connected = false;
+  #closed = false;
   /** When to give up on the socket or, without one, to try again. */
   #deadline = 0;
   #retryMs = FIRST_RETRY_MS;
@@ -58,20 +61,31 @@ export class BridgePort implements MeterPort {
       this.#alive();
       return count;
     }
-    if (count === CLOSED)
-      this.#drop(this.#connected ? "closed the connection" : "refuses the connection or is unknown");
+    if (count === CLOSED) this.#drop(this.#connected ? "closed the connection" : "refuses the connection");
     else if (due) this.#drop(this.#connected ? "has sent nothing for a minute" : "does not answer");
     return 0;
   }
 
   close(): void {
+    this.#closed = true;
     this.#socket?.close();
     this.#socket = undefined;
     this.#deadline = Infinity;
   }
 
   #connect(): void {
-    const { network, clock, address, port } = this.#options;
+    const { address, lookup } = this.#options;
+    if (!lookup) return this.#dial(address);
+    this.#deadline = Infinity;
+    lookup(address, (found) => {
+      if (this.#closed) return;
+      if (found === undefined) this.#drop("has a name that cannot be found");
+      else this.#dial(found);
+    });
+  }
+
+  #dial(address: string): void {
+    const { network, clock, port } = this.#options;
     // Bytes wait for the next `read`, and a socket would call `onReadable` without pause until then.
     const mute = (): void => {
       if (this.#socket) this.#socket.events = undefined;
@@ -95,7 +109,8 @@ export class BridgePort implements MeterPort {
 
   #drop(what: string): void {
     const { clock, address, port } = this.#options;
-    this.close();
+    this.#socket?.close();
+    this.#socket = undefined;
     this.#fault = `The bridge at ${address}:${port} ${what}. Check its address and that it is on; the dongle keeps trying.`;
     this.#deadline = clock.now() + this.#retryMs;
     this.#retryMs = Math.min(this.#retryMs * 2, LONGEST_RETRY_MS);

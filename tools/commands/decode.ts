@@ -1,0 +1,100 @@
+import { createReadStream } from "node:fs";
+import type { Writable } from "node:stream";
+import type { Command } from "commander";
+import { kernels } from "../../hardware/node/kernels.js";
+import { describeFault, type FaultKind } from "../../modules/meter/faults.js";
+import { Receiver, type Outcome } from "../../modules/meter/receiver.js";
+import { restoreWire } from "../capture/restore.js";
+import { EXIT_UNREADABLE, Failure, reasonOf } from "../failure.js";
+import { integerIn, readKey } from "../options.js";
+
+interface Flags {
+  readonly key?: string;
+  readonly authKey?: string;
+  readonly acceptUnverified?: boolean;
+  readonly ignoreCrc?: boolean;
+  readonly utcOffset?: number;
+}
+
+const ADVICE: Partial<Record<FaultKind, string>> = {
+  crc_wrong: "If the file was edited, --ignore-crc reads it as it is.",
+  crc_missing: "--ignore-crc reads it as it is.",
+  key_missing: "Give the key with --key.",
+  key_wrong: "Check --key.",
+  auth_key_wrong: "Give that key with --auth-key, or add --accept-unverified.",
+};
+
+export function addDecode(program: Command): void {
+  program
+    .command("decode")
+    .description("print each telegram in a capture as a line of JSON")
+    .argument("<file>", "raw bytes, saved text or a hex dump; - for standard input")
+    .option("--key <hex>", "the meter's encryption key, 32 hex digits")
+    .option("--auth-key <hex>", "the authentication key, if it is not Luxembourg's")
+    .option("--accept-unverified", "accept a frame whose tag fails when its CRC is right")
+    .option("--ignore-crc", "accept a telegram whose CRC is wrong")
+    .option("--utc-offset <minutes>", "the meter's offset in winter (default: 60; Finland 120)", integerIn(-720, 840))
+    .action(decode);
+}
+
+async function* outcomesOf(wire: AsyncIterable<Buffer>, receiver: Receiver): AsyncGenerator<Outcome> {
+  for await (const chunk of wire) {
+    for (let done = 0; done < chunk.length;) {
+      done += receiver.fill((into) => chunk.copy(into, 0, done));
+      for (let outcome; (outcome = receiver.next());) yield outcome;
+    }
+  }
+  for (let outcome; (outcome = receiver.next(true));) yield outcome;
+}
+
+/** Waits for a slow reader, so that lines do not pile up in memory. */
+function writeLine(stream: Writable, line: string): Promise<unknown> {
+  return new Promise((written) => stream.write(`${line}\n`, written));
+}
+
+async function decode(file: string, flags: Flags): Promise<void> {
+  const receiver = new Receiver(kernels, {
+    key: readKey(flags.key, "key"),
+    authKey: readKey(flags.authKey, "auth_key"),
+    acceptUnverified: flags.acceptUnverified,
+    ignoreCrc: flags.ignoreCrc,
+    utcOffsetMin: flags.utcOffset,
+  });
+  const name = file === "-" ? "Standard input" : file;
+  let size = 0;
+  async function* input(): AsyncGenerator<Buffer> {
+    try {
+      for await (const chunk of file === "-" ? process.stdin : createReadStream(file)) {
+        size += chunk.length;
+        yield chunk;
+      }
+    } catch (error) {
+      throw new Failure(`${name} cannot be read: ${reasonOf(error)}.`, EXIT_UNREADABLE);
+    }
+  }
+
+  let found = 0;
+  let good = 0;
+  for await (const outcome of outcomesOf(restoreWire(input()), receiver)) {
+    found++;
+    if (outcome.kind === "reading") {
+      good++;
+      await writeLine(process.stdout, JSON.stringify(outcome.reading));
+    } else {
+      await writeLine(
+        process.stderr,
+        `Telegram ${found}: ${describeFault(outcome)} ${ADVICE[outcome.kind] ?? ""}`.trim(),
+      );
+    }
+  }
+  if (size === 0) throw new Failure(`${name} is empty.`, EXIT_UNREADABLE);
+  if (found === 0) {
+    throw new Failure(
+      `${name} holds no telegram in its ${size} bytes. A telegram runs from a line that starts with "/" to one that ` +
+        `starts with "!", and an encrypted frame starts with the bytes DB 08. If the capture looks like noise, check ` +
+        `the speed (115200 8N1, or 9600 7E1 before DSMR 4) and the polarity.`,
+      EXIT_UNREADABLE,
+    );
+  }
+  if (good === 0) process.exitCode = EXIT_UNREADABLE;
+}

@@ -1,0 +1,89 @@
+import { isIPv4 } from "node:net";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { openBoard, type Source } from "../../hardware/node/board.js";
+import { FolderFiles } from "../../hardware/node/folder-files.js";
+import { MemoryFiles, type Files } from "../../hardware/simulator/files.js";
+import { METERS, SMARTY_KEY, type MeterName } from "../../hardware/simulator/meters.js";
+import { Dongle } from "../../modules/dongle.js";
+import { EXIT_UNREADABLE, EXIT_WRONG_CALL, Failure, reasonOf } from "../failure.js";
+import { integerIn, notEmpty, readKey } from "../options.js";
+
+interface Flags {
+  readonly meter?: MeterName;
+  readonly serial?: string;
+  readonly input?: Source;
+  readonly key?: string;
+  readonly port: number;
+  readonly bind: string;
+  readonly data?: string;
+}
+
+export function addRun(program: Command): void {
+  program
+    .command("run")
+    .description("run the firmware on this computer; without a source, on a simulated Smarty")
+    .addOption(
+      new Option("--meter <name>", "read a simulated meter")
+        .choices(Object.keys(METERS))
+        .conflicts(["serial", "input"]),
+    )
+    .addOption(new Option("--serial <path>", "read a P1 cable").argParser(notEmpty).conflicts("input"))
+    .option("--input <tcp://host:port>", "read a serial-to-network bridge", parseBridge)
+    .option("--key <hex>", "the meter's encryption key, 32 hex digits")
+    .option("--port <number>", "the HTTP port; 0 picks a free one", integerIn(0, 65_535), 8080)
+    .option("--bind <address>", "the IPv4 address to listen on; 0.0.0.0 for all", parseBind, "127.0.0.1")
+    .option("--data <dir>", "the folder that serves as flash memory; without it nothing is kept", notEmpty)
+    .action(run);
+}
+
+function parseBridge(text: string): Source {
+  const [, address, port] = /^tcp:\/\/([\w.-]+):(\d+)\/?$/i.exec(text) ?? [];
+  if (address && Number(port) >= 1 && Number(port) <= 65_535) return { kind: "bridge", address, port: Number(port) };
+  throw new InvalidArgumentError("Write it as tcp://HOST:PORT, with a name or an IPv4 address and a port up to 65535.");
+}
+
+function parseBind(text: string): string {
+  if (text === "localhost") return "127.0.0.1";
+  if (isIPv4(text)) return text;
+  throw new InvalidArgumentError("Give an IPv4 address of this computer, or 0.0.0.0 for all of them.");
+}
+
+function sourceOf({ input, serial, meter = "smarty" }: Flags): Source {
+  return input ?? (serial === undefined ? { kind: "simulated", meter } : { kind: "serial", path: serial });
+}
+
+function openFiles(folder: string | undefined): Files {
+  try {
+    return folder === undefined ? new MemoryFiles() : new FolderFiles(folder);
+  } catch (error) {
+    throw new Failure(`--data: ${folder} cannot be used as a folder: ${reasonOf(error)}.`, EXIT_WRONG_CALL);
+  }
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { bind, port } = flags;
+  readKey(flags.key, "key");
+  const source = sourceOf(flags);
+  const key = flags.key ?? (source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined);
+  const board = await openBoard({ source, bind, files: openFiles(flags.data) });
+  let dongle: Dongle | undefined;
+  try {
+    await new Promise((stop, fail) => {
+      process.once("SIGINT", stop).once("SIGTERM", stop);
+      dongle = new Dongle(board, {
+        port,
+        key,
+        onListening: (opened) => console.log(`http://${bind === "0.0.0.0" ? "127.0.0.1" : bind}:${opened}`),
+        onError: (reason) => {
+          const advice = "Choose another --port or --bind; --port 0 picks a free port.";
+          fail(
+            new Failure(`Cannot listen on ${bind}:${port}: ${reason.replace(/\.$/, "")}. ${advice}`, EXIT_UNREADABLE),
+          );
+        },
+      });
+    });
+  } finally {
+    dongle?.close();
+    board.close();
+  }
+}
