@@ -77,6 +77,12 @@ describe("restoring a capture", () => {
     });
   }
 
+  it("drops slashes in the prose around a telegram, which would pass for cut telegrams", async () => {
+    const wire = await restored(`From /dev/ttyUSB0 on 6/7/2020:\n${TEXT}Yes/no?\n`);
+    assert.ok(wire.includes(TEXT));
+    assert.doesNotMatch(wire.replace(TEXT, ""), /\//);
+  });
+
   it("leaves binary frames unharmed, wherever the capture starts", async () => {
     for (const start of [0, 1, 17, 500, 1234]) {
       const capture = Buffer.concat([Buffer.of(0xff, 0xfe), FRAMES.subarray(start), bytesOf(TEXT), FRAMES]);

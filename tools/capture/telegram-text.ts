@@ -21,9 +21,11 @@ const BINARY_BYTES = new RegExp(BINARY, "g");
  */
 export class TelegramText implements Stage {
   #held = "";
+  #sawBinary = false;
 
   push(bytes: string, last: boolean): string {
     const text = this.#held + bytes + (last ? "\n" : "");
+    this.#sawBinary ||= BINARY.test(bytes);
     let ready = "";
     let done = 0;
     for (const end of text.matchAll(END)) {
@@ -32,15 +34,24 @@ export class TelegramText implements Stage {
       const saved = text.slice(from, end.index + line.indexOf("!") + 1);
       const crc = fullCrc ?? shortCrc;
       const restored = restore(saved, crc, indent, trailer);
-      if (restored === undefined) continue;
-      ready += `${text.slice(done, from)}${restored}${crc}\r\n`;
-      done = end.index + line.length;
+      const stop = end.index + line.length;
+      ready += restored
+        ? `${this.#withoutProse(text.slice(done, from + restored.start))}${restored.telegram}${crc}\r\n`
+        : text.slice(done, stop);
+      done = stop;
+      if (!restored) continue;
       done += text.startsWith("\r\n", done) ? 2 : +/[\r\n]/.test(text[done]);
     }
     const rest = text.slice(done, last ? -1 : undefined);
-    const slash = last ? -1 : rest.indexOf("/", textStart(rest));
+    if (last) return ready + this.#withoutProse(rest);
+    const slash = rest.indexOf("/", textStart(rest));
     this.#held = slash < 0 ? "" : rest.slice(slash);
     return ready + (slash < 0 ? rest : rest.slice(0, slash));
+  }
+
+  /** A slash in a date or a link would be reported as a cut telegram. After a binary byte, it may be part of a frame. */
+  #withoutProse(between: string): string {
+    return this.#sawBinary || OBJECT.test(between) ? between : "";
   }
 }
 
@@ -52,13 +63,20 @@ function textStart(bytes: string): number {
   return start;
 }
 
+interface Restored {
+  /** Where it starts in the saved text. */
+  readonly start: number;
+  readonly telegram: string;
+}
+
 /** Rewrites the telegram at the end of `saved`, which stops at its "!". Undefined if there is none. */
-function restore(saved: string, crc: string, indent: string, trailer: string): string | undefined {
+function restore(saved: string, crc: string, indent: string, trailer: string): Restored | undefined {
   const verifies = (text: string): boolean =>
     crc !== "" && kernels.crc16(Buffer.from(text, "latin1")) === parseInt(crc, 16);
   const slashes = Array.from(saved.matchAll(/\//g), ({ index }) => index).slice(-MOST_STARTS);
   if (!OBJECT.test(saved)) return undefined;
-  if (slashes.some((start) => verifies(saved.slice(start)))) return saved;
+  const intact = slashes.find((start) => verifies(saved.slice(start)));
+  if (intact !== undefined) return { start: intact, telegram: saved.slice(intact) };
 
   const header = Array.from(saved.matchAll(HEADER)).at(-1);
   if (!header || !OBJECT.test(saved.slice(header.index))) return undefined;
@@ -66,16 +84,16 @@ function restore(saved: string, crc: string, indent: string, trailer: string): s
   const guesses = starts.map((start) => ({ start, forms: wireForms(saved.slice(start), indent, trailer) }));
   for (const { start, forms } of guesses) {
     const form = forms.find(verifies);
-    if (form) return saved.slice(0, start) + form;
+    if (form) return { start, telegram: form };
   }
   // Nothing verifies, or there is no CRC: the receiver judges the plainest form.
   const [guess] = guesses;
-  return guess && saved.slice(0, guess.start) + guess.forms[0];
+  return guess && { start: guess.start, telegram: guess.forms[0] };
 }
 
 /** What the meter may have sent, the usual form first. Some meters do send spaces and empty lines of their own. */
 function wireForms(text: string, indent: string, trailer: string): string[] {
-  const lines = text.split(/\r*\n\r?(?!\n)|\r*\n|\r/);
+  const lines = text.split(/\r{0,3}\n(?:\r(?![\r\n]))?|\r/);
   const withoutAdded = (line: string): string => {
     const rest = line.startsWith(indent) ? line.slice(indent.length) : line;
     return rest.endsWith(trailer) ? rest.slice(0, rest.length - trailer.length) : rest;
