@@ -3,8 +3,7 @@ import type { Response, Upgrade, WebSocketPeer } from "../net/http-types.js";
 import { JSON_TYPE, failure } from "../net/responses.js";
 import type { Route } from "./router.js";
 
-function withSample(meter: Meter, answer: (sample: Sample) => Response): Response {
-  const sample = meter.current;
+export function withSample(meter: Meter, sample: Sample | undefined, answer: (sample: Sample) => Response): Response {
   if (sample) return answer(sample);
   const { state, message } = meter.status;
   return failure(503, state, message);
@@ -27,13 +26,14 @@ export function readingRoutes(meter: Meter): Route[] {
     {
       method: "GET",
       path: "/api/reading",
-      handle: () => withSample(meter, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
+      handle: () => withSample(meter, meter.current, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
     },
     { method: "GET", path: "/api/live", handle: () => live(meter) },
     {
       method: "GET",
       path: "/api/telegram",
-      handle: () => withSample(meter, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
+      handle: () =>
+        withSample(meter, meter.latest, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
     },
   ];
 }
