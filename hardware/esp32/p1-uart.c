@@ -1,0 +1,83 @@
+// UART1 on ESP-IDF's driver, receiving only. The SDK's serial class can't invert, and has no buffer but the FIFO.
+// The interrupt runs during a flash erase only with CONFIG_UART_ISR_IN_IRAM=y.
+
+#include "xsmc.h"
+
+#include "driver/gpio.h"
+#include "driver/uart.h"
+#include "esp_intr_alloc.h"
+#include "freertos/FreeRTOS.h"
+#include "freertos/queue.h"
+
+#define PORT UART_NUM_1
+// 0.7 s at 115200 baud. A flash erase holds the script up for a few tenths of a second at worst.
+#define RING_BYTES 8192
+// Half the FIFO, which leaves the interrupt 5 ms to start.
+#define FIFO_THRESHOLD 64
+#define EVENT_QUEUE_LENGTH 32
+
+#if CONFIG_UART_ISR_IN_IRAM
+#define INTERRUPT_FLAGS ESP_INTR_FLAG_IRAM
+#else
+#define INTERRUPT_FLAGS 0
+#endif
+
+static QueueHandle_t events;
+static int overflows;
+static bool overflowing;
+
+static void return_error(xsMachine *the, esp_err_t error) {
+  if (error != ESP_OK) xsmcSetString(xsResult, (char *)esp_err_to_name(error));
+}
+
+static esp_err_t set_line(int baud, bool seven_even) {
+  const uart_config_t config = {
+      .baud_rate = baud,
+      .data_bits = seven_even ? UART_DATA_7_BITS : UART_DATA_8_BITS,
+      .parity = seven_even ? UART_PARITY_EVEN : UART_PARITY_DISABLE,
+      .stop_bits = UART_STOP_BITS_1,
+      .flow_ctrl = UART_HW_FLOWCTRL_DISABLE,
+      .source_clk = UART_SCLK_DEFAULT,
+  };
+  return uart_param_config(PORT, &config);
+}
+
+static void count_overflow(void) {
+  // A stall that fills the ring has filled the event queue long before, so the ring's level is checked too.
+  size_t waiting = 0;
+  uart_get_buffered_data_len(PORT, &waiting);
+  bool lost = waiting >= RING_BYTES;
+  uart_event_t event;
+  while (xQueueReceive(events, &event, 0)) lost |= event.type == UART_FIFO_OVF || event.type == UART_BUFFER_FULL;
+  if (lost && !overflowing) overflows++;
+  overflowing = lost;
+}
+
+void p1_uart_open(xsMachine *the) {
+  int pin = xsmcToInteger(xsArg(0));
+  bool pull_up = xsmcTest(xsArg(1));
+  esp_err_t error = uart_driver_install(PORT, RING_BYTES, 0, EVENT_QUEUE_LENGTH, &events, INTERRUPT_FLAGS);
+  if (!error) error = set_line(115200, false);
+  if (!error) error = uart_set_pin(PORT, UART_PIN_NO_CHANGE, pin, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE);
+  if (!error) error = gpio_set_pull_mode(pin, pull_up ? GPIO_PULLUP_ONLY : GPIO_FLOATING);
+  if (!error) error = uart_set_rx_full_threshold(PORT, FIFO_THRESHOLD);
+  return_error(the, error);
+}
+
+void p1_uart_configure(xsMachine *the) {
+  esp_err_t error = set_line(xsmcToInteger(xsArg(0)), xsmcTest(xsArg(1)));
+  if (!error) error = uart_set_line_inverse(PORT, xsmcTest(xsArg(2)) ? UART_SIGNAL_RXD_INV : UART_SIGNAL_INV_DISABLE);
+  if (!error) error = uart_flush_input(PORT);
+  return_error(the, error);
+}
+
+void p1_uart_read(xsMachine *the) {
+  count_overflow();
+  void *into;
+  xsUnsignedValue room;
+  xsmcGetBufferWritable(xsArg(0), &into, &room);
+  int count = room ? uart_read_bytes(PORT, into, room, 0) : 0;
+  xsmcSetInteger(xsResult, count < 0 ? 0 : count);
+}
+
+void p1_uart_overflows(xsMachine *the) { xsmcSetInteger(xsResult, overflows); }

@@ -1,0 +1,80 @@
+import { CRC16 } from "crc";
+import { BlockCipher, Digest, GHASH, Mode } from "crypt";
+import TextDecoder from "text/decoder";
+import TextEncoder from "text/encoder";
+import type { Kernels } from "../../modules/board.js";
+
+const find: Kernels["find"] = native("p1_bytes_find");
+
+/**
+ * The same bytes if they are UTF-8, else a copy in which each bad sequence is one stray byte. The SDK's decoder
+ * lets some bad sequences (ED or F4, then ASCII) into the string, and replaces others more than once.
+ */
+const markBadUtf8: (bytes: Uint8Array) => Uint8Array | ArrayBuffer = native("p1_bytes_mark_bad_utf8");
+
+// A multiple of GHASH's block, because it pads whatever it is given.
+const GHASH_PIECE = 512;
+
+/** The SDK's ciphers take keys only as whole buffers. */
+function copyToBuffer(bytes: Uint8Array): ArrayBuffer {
+  return new Uint8Array(bytes).buffer;
+}
+
+function digest(name: "SHA1" | "SHA256", bytes: Uint8Array): Uint8Array {
+  const hash = new Digest(name);
+  hash.write(bytes);
+  return new Uint8Array(hash.close());
+}
+
+export class XsKernels implements Kernels {
+  readonly #crc = new CRC16(0x8005, 0, true, true);
+  readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  readonly #encoder = new TextEncoder();
+
+  readonly find = find;
+
+  crc16(bytes: Uint8Array): number {
+    this.#crc.reset();
+    return this.#crc.checksum(bytes);
+  }
+
+  text(bytes: Uint8Array): string {
+    return this.#decoder.decode(markBadUtf8(bytes));
+  }
+
+  bytes(text: string): Uint8Array {
+    return this.#encoder.encode(text);
+  }
+
+  fromHex(text: string): Uint8Array | undefined {
+    try {
+      return Uint8Array.fromHex(text);
+    } catch {
+      return undefined;
+    }
+  }
+
+  sha1(bytes: Uint8Array): Uint8Array {
+    return digest("SHA1", bytes);
+  }
+
+  sha256(bytes: Uint8Array): Uint8Array {
+    return digest("SHA256", bytes);
+  }
+
+  aesCtr(key: Uint8Array, counter: Uint8Array, data: Uint8Array): Uint8Array {
+    // In place, because the SDK refuses a read-only input.
+    const result = new Uint8Array(data);
+    new Mode("CTR", new BlockCipher("AES", copyToBuffer(key)), copyToBuffer(counter)).decrypt(result, result);
+    return result;
+  }
+
+  ghash(hashKey: Uint8Array, associated: Uint8Array, data: Uint8Array): Uint8Array {
+    const hash = new GHASH(copyToBuffer(hashKey), copyToBuffer(associated));
+    // The SDK reads whole words, and Xtensa faults on one that is not aligned. A new array always is.
+    for (let at = 0; at < data.length; at += GHASH_PIECE) {
+      hash.write(new Uint8Array(data.subarray(at, at + GHASH_PIECE)));
+    }
+    return new Uint8Array(hash.close());
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  CLOSED,
+  type Listener,
+  type ListenOptions,
+  type Network,
+  type Socket,
+  type SocketEvents,
+  type Timer,
+} from "../../modules/board.js";
+import { logUncaught } from "./guard.js";
+import { POLL_MS, type Poller, type Watcher } from "./poller.js";
+import { sockets } from "./sockets.js";
+
+const NO_SLOT = -1;
+
+class Connection implements Socket, Watcher {
+  readonly localAddress: string;
+  readonly remoteAddress: string;
+  events: SocketEvents | undefined;
+  readonly #poller: Poller;
+  #slot: number;
+  /** Runs from the end of the stream to `close`. lwIP reports an end only once, and a failed start has no slot. */
+  #reminder: Timer | undefined;
+
+  constructor(poller: Poller, slot: number, remoteAddress: string, events?: SocketEvents) {
+    this.#poller = poller;
+    this.#slot = slot;
+    this.localAddress = slot < 0 ? "0.0.0.0" : sockets.localAddress(slot);
+    this.remoteAddress = remoteAddress;
+    this.events = events;
+    if (slot < 0) this.#remindOfEnd();
+    else poller.watch(slot, this);
+  }
+
+  read(into: Uint8Array): number {
+    if (this.#slot < 0 || this.#reminder) return CLOSED;
+    const count = sockets.read(this.#slot, into);
+    if (count === CLOSED) this.#remindOfEnd();
+    return count;
+  }
+
+  write(bytes: Uint8Array): number {
+    return this.#slot < 0 ? CLOSED : sockets.write(this.#slot, bytes);
+  }
+
+  shutdown(): void {
+    if (this.#slot >= 0) sockets.shutdown(this.#slot);
+  }
+
+  close(abort?: boolean): void {
+    this.#reminder?.cancel();
+    if (this.#slot >= 0) this.#poller.close(this.#slot, abort);
+    this.#slot = NO_SLOT;
+  }
+
+  onNews(news: number): void {
+    try {
+      if (news & sockets.WRITABLE && !(news & sockets.BROKEN)) this.events?.onWritable();
+    } catch (error) {
+      logUncaught(this.#poller.log, error);
+    }
+    if (news !== sockets.WRITABLE && this.#slot >= 0 && !this.#reminder) this.events?.onReadable();
+  }
+
+  #remindOfEnd(): void {
+    this.#reminder = this.#poller.clock.every(POLL_MS, () => this.events?.onReadable());
+  }
+}
+
+class Acceptor implements Listener, Watcher {
+  readonly #poller: Poller;
+  readonly #options: ListenOptions;
+  #slot: number;
+  #announcement: Timer | undefined;
+
+  constructor(poller: Poller, address: string, options: ListenOptions) {
+    this.#poller = poller;
+    this.#options = options;
+    const slot = (this.#slot = sockets.listen(address, options.port));
+    this.#announcement = poller.clock.after(0, () => {
+      this.#announcement = undefined;
+      if (slot < 0) return options.onError(sockets.reason(slot));
+      poller.watch(slot, this);
+      options.onListening?.(sockets.localPort(slot));
+    });
+  }
+
+  close(): void {
+    this.#announcement?.cancel();
+    if (this.#slot >= 0) this.#poller.close(this.#slot, true);
+    this.#slot = NO_SLOT;
+  }
+
+  // One connection a turn, so that each is read before a burst of newer ones can crowd it out.
+  onNews(): void {
+    const slot = sockets.accept(this.#slot);
+    if (slot < 0) return;
+    const connection = new Connection(this.#poller, slot, sockets.senderAddress());
+    try {
+      this.#options.onConnection(connection);
+    } catch (error) {
+      // Nobody else would ever free the slot.
+      connection.close(true);
+      throw error;
+    }
+  }
+}
+
+export class XsNetwork implements Network {
+  readonly #poller: Poller;
+  readonly #address: string;
+
+  /** `address` is where listeners listen. */
+  constructor(poller: Poller, address = "0.0.0.0") {
+    this.#poller = poller;
+    this.#address = address;
+  }
+
+  listen(options: ListenOptions): Listener {
+    return new Acceptor(this.#poller, this.#address, options);
+  }
+
+  connect(address: string, port: number, events: SocketEvents): Socket {
+    return new Connection(this.#poller, sockets.connect(address, port), address, events);
+  }
+}

@@ -1,0 +1,41 @@
+// What @moddable/typings lacks or has wrong, as far as this project uses it.
+
+/** The C function of that name, which must be a string literal. */
+declare function native<Signature>(name: string): Signature;
+
+interface Uint8ArrayConstructor {
+  /** Throws unless the text is pairs of hex digits. */
+  fromHex(text: string): Uint8Array;
+}
+
+declare module "crc" {
+  export class CRC16 {
+    constructor(polynomial: number, initial: number, reflectInput: boolean, reflectOutput: boolean);
+    /** Goes on from the last call until `reset`. */
+    checksum(bytes: Uint8Array): number;
+    reset(): void;
+  }
+}
+
+declare module "crypt" {
+  export class Digest {
+    constructor(name: "SHA1" | "SHA256");
+    write(bytes: Uint8Array): void;
+    close(): ArrayBuffer;
+  }
+  export class GHASH extends Digest {
+    constructor(hashKey: ArrayBuffer, associated: ArrayBuffer);
+  }
+  export class BlockCipher {
+    constructor(name: "AES", key: ArrayBuffer);
+  }
+  export class Mode {
+    constructor(name: "CTR", cipher: BlockCipher, counter: ArrayBuffer);
+    decrypt(input: Uint8Array, output: Uint8Array): void;
+  }
+}
+
+/** The board that the manifest selects. */
+declare module "p1-dongle/board" {
+  export function setUp(): import("./setup.js").Setup;
+}

@@ -1,0 +1,72 @@
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { kernels } from "#hardware/node/kernels.js";
+import { inTemporaryFolder, runToEnd, useProgram } from "#support/xs.js";
+
+const sample = (...args) => fc.sample(fc.tuple(...args), { seed: 1, numRuns: 400 });
+const hex = (text) => new Uint8Array(Buffer.from(text, "hex"));
+const toJson = (value, more) =>
+  value instanceof Uint8Array ? { hex: Buffer.from(value).toString("hex"), ...more } : (value ?? null);
+const bytesFrom = (...values) =>
+  fc.array(fc.constantFrom(...values), { maxLength: 12 }).map((list) => Uint8Array.from(list));
+
+const block = fc.uint8Array({ minLength: 16, maxLength: 16 });
+const data = fc.uint8Array({ maxLength: 70, size: "max" });
+const SIZES = [0, 1, 15, 16, 17, 55, 56, 64, 511, 512, 513, 1024, 16384];
+const sized = SIZES.map((length) => Uint8Array.from({ length }, (_, index) => index * 7 + (index >> 8)));
+const KEY = hex("000102030405060708090a0b0c0d0e0f");
+
+describe("the kernels on XS, given read-only views at any offset", () => {
+  const program = useProgram("kernels");
+
+  async function agree(name, calls) {
+    const lines = calls.map((args, index) =>
+      JSON.stringify([name, ...args.map((arg) => toJson(arg, { offset: index % 5 }))]),
+    );
+    const { status, stdout, stderr } = await inTemporaryFolder((folder) => {
+      writeFileSync(join(folder, "calls"), lines.join("\n"));
+      return runToEnd(program.path, [folder]);
+    });
+    assert.equal(status, 0, stderr);
+    const results = stdout.split("\n");
+    calls.forEach((args, index) => {
+      const actual = { call: lines[index], result: JSON.parse(results[index]) };
+      assert.deepEqual(actual, { call: lines[index], result: toJson(kernels[name](...args)) });
+    });
+  }
+
+  it("find a byte or a pair as Node's do, in ranges that are empty or run past the end", () => {
+    const byte = fc.constantFrom(0, 1, 0xdb);
+    return agree(
+      "find",
+      sample(bytesFrom(0, 1, 0xdb), fc.nat(6), fc.nat(14), byte, fc.option(byte, { nil: undefined, freq: 2 })),
+    );
+  });
+
+  for (const name of ["crc16", "sha1", "sha256"]) {
+    it(`give Node's ${name}`, () => agree(name, [...sample(data), ...sized.map((bytes) => [bytes])]));
+  }
+
+  it("decode NULs, a byte-order mark and bad UTF-8 as Node's do", () => {
+    const edges = [0, 0x22, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc2, 0xe0, 0xe2, 0xed, 0xf0, 0xf4, 0xf5, 0xff];
+    const known = ["", "00", "410042", "efbbbf41", "c080", "ed4180", "f4008080", "eda080", "e282", "f09f9880"];
+    return agree("text", [...known.map((text) => [hex(text)]), ...sample(bytesFrom(...edges)), ...sample(data)]);
+  });
+
+  it("encode text as Node's do", () =>
+    agree("bytes", [[""], ["a\0b"], ["é€😀"], ...sample(fc.string({ unit: "binary" }))]));
+
+  it("read hex, and refuse what is not, as Node's do", () =>
+    agree(
+      "fromHex",
+      ["", "00", "aBcD", "0", "abc", "0g", " 00", "00 ", "0x00", "00\n", "00\0\0", "éé"].map((text) => [text]),
+    ));
+
+  it("give Node's AES-CTR, also where the counter carries", () =>
+    agree("aesCtr", [...sample(block, block, data), ...sized.map((bytes) => [KEY, hex("ff".repeat(16)), bytes])]));
+
+  it("give Node's GHASH", () =>
+    agree("ghash", [...sample(block, data, data), ...sized.map((bytes) => [KEY, hex("30"), bytes])]));
+});

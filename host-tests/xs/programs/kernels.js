@@ -1,0 +1,22 @@
+// Runs the kernel calls in a file, one a line, and prints each result as JSON.
+
+import { XsKernels } from "p1-dongle/hardware/xs/kernels";
+import { FolderFiles } from "p1-dongle/hardware/xs/linux/files";
+import { argument, exit, print } from "p1-dongle/hardware/xs/linux/process";
+
+/** A view at an offset into a larger, read-only buffer. */
+function view({ hex, offset }) {
+  const padded = Uint8Array.fromHex(`${"a5".repeat(offset)}${hex}a5`);
+  return new Uint8Array(Object.freeze(padded.buffer, true), offset, hex.length / 2);
+}
+
+export default function () {
+  const kernels = new XsKernels();
+  const calls = kernels.text(new FolderFiles(argument(0)).read("calls"));
+  for (const line of calls.split("\n")) {
+    const [name, ...args] = JSON.parse(line);
+    const result = kernels[name](...args.map((arg) => (arg?.hex === undefined ? (arg ?? undefined) : view(arg))));
+    print(JSON.stringify(result instanceof Uint8Array ? { hex: result.toHex() } : (result ?? null)));
+  }
+  exit(0);
+}
