@@ -6,7 +6,13 @@ export interface Board {
   readonly kernels: Kernels;
   readonly port: MeterPort;
   readonly network: Network;
+  /** Undefined on a computer, which counts as joined to a network. */
+  readonly wifi: Wifi | undefined;
+  readonly panel: Panel;
   readonly storage: KeyValue;
+  /** The history's partition. */
+  readonly flash: Flash;
+  readonly updater: Updater;
   readonly system: System;
 }
 
@@ -104,11 +110,115 @@ export interface Listener {
   close(): void;
 }
 
+/** A longer datagram is cut to this length. */
+export const MAX_DATAGRAM_BYTES = 1472;
+
+export interface UdpOptions {
+  /** 0 picks a free port. Other programs may share it. */
+  readonly port: number;
+  /** The one local address to receive on. Without it, all that the board was given. */
+  readonly address?: string;
+  /** A multicast group to receive, and to send to, on the interface that has `Network.address` now. */
+  readonly group?: string;
+  /** The packet is valid during the call only. */
+  onPacket(packet: Uint8Array, address: string, port: number): void;
+  /** The port could not be opened, or the group not joined. */
+  onError(reason: string): void;
+}
+
+/** Nothing blocks, nothing throws, and nothing is called after `close`. */
+export interface UdpSocket {
+  /** A packet that cannot be sent is lost. The caller may reuse the array. */
+  send(packet: Uint8Array, address: string, port: number): void;
+  close(): void;
+}
+
 /** IPv4, on the interfaces that the board was given. */
 export interface Network {
+  /** The board's address on the home network, while it has one. */
+  address(): string | undefined;
+  /** The home network's name servers, best first. */
+  nameServers(): readonly string[];
+  /** A computer's own resolver, which knows more than DNS does. */
+  lookup?(name: string, done: (address: string | undefined) => void): void;
+  udp(options: UdpOptions): UdpSocket;
   listen(options: ListenOptions): Listener;
   /** Starts a connection to a numeric address. A failure arrives as `onReadable`, with `read` giving CLOSED. */
   connect(address: string, port: number, events: SocketEvents): Socket;
+}
+
+export interface WifiNetwork {
+  readonly ssid: string;
+  readonly rssi: number;
+  readonly secure: boolean;
+}
+
+export type WifiFailure = "wrong_password" | "not_found" | "lost";
+
+export interface WifiEvents {
+  /** The station has an address. Called again when that changes. */
+  onJoined(): void;
+  /** An attempt failed, or the network has gone. The board does not try again. */
+  onFailed(reason: WifiFailure): void;
+}
+
+/** A station and an access point, which work at the same time. Nothing throws. */
+export interface Wifi {
+  /** The board's address on its own access point, where it is also the gateway and the name server. */
+  readonly portalAddress: string;
+  events: WifiEvents | undefined;
+  /** One attempt, in place of any attempt or network before it. It may never end, if no address is offered. */
+  join(ssid: string, password: string): void;
+  /** Ends the attempt or the connection, without an event. */
+  leave(): void;
+  /** In dBm, while joined. */
+  rssi(): number | undefined;
+  /** Gives undefined when the radio is busy, as it is during an attempt. A name may come more than once. */
+  scan(done: (networks: WifiNetwork[] | undefined) => void): void;
+  /** Open to all without a password. */
+  openAccessPoint(ssid: string, password?: string): void;
+  closeAccessPoint(): void;
+  /** The name that the next attempt gives to DHCP. */
+  setHostName(name: string): void;
+  /** From 2 to 20 dBm. */
+  setPower(dbm: number): void;
+}
+
+/** On a board without an LED or a button, the one does nothing and the other is never pressed. */
+export interface Panel {
+  led(on: boolean): void;
+  pressed(): boolean;
+}
+
+export const SECTOR_BYTES = 4096;
+
+/** NOR flash: an erase sets a sector to 0xFF, and a write only clears bits. Any method may throw. */
+export interface Flash {
+  readonly size: number;
+  read(offset: number, length: number): Uint8Array;
+  write(offset: number, bytes: Uint8Array): void;
+  /** Erases the sector that starts at the offset. */
+  erase(offset: number): void;
+}
+
+/** An image on its way into the slot that is not running. After a method has thrown, only `abort` may be called. */
+export interface Update {
+  write(bytes: Uint8Array): void;
+  /** Checks the image, and selects it for the next start. */
+  finish(): void;
+  /** Never throws. */
+  abort(): void;
+}
+
+export interface Updater {
+  /** The number that stands for this chip in an image's header. */
+  readonly chipId: number;
+  readonly slotBytes: number;
+  /** `trial`: the running image is new, and any restart before `confirm` goes back to the one before. */
+  state(): "confirmed" | "trial" | "rolled_back";
+  confirm(): void;
+  /** May throw. */
+  begin(): Update;
 }
 
 /** Small values that outlast a restart. Keys have at most 15 characters. Any method may throw. */
@@ -121,5 +231,22 @@ export interface KeyValue {
 export interface System {
   /** The board's name, such as `esp32c3`, `linux` or `node`. */
   readonly name: string;
+  /** The station's MAC address, as 12 lower-case hex digits. */
+  readonly id: string;
+  /** Such as `power_on`, `software`, `panic`, `watchdog` or `brownout`. */
+  readonly resetReason: string;
+  /** Why the script engine stopped, if that caused this start. */
+  readonly abortReason: string | undefined;
+  /** The start of the factory partition, which `p1-dongle flash` writes. */
+  factoryData(): Uint8Array | undefined;
+  /** A file of the web pages, read-only and not in RAM. */
+  asset(name: string): Uint8Array | undefined;
+  /** Fit for secrets. */
+  random(length: number): Uint8Array;
+  /** Bytes that the chip has left outside the script heap. Undefined on a computer. */
+  freeHeap(): number | undefined;
+  /** Milliseconds since 1970 UTC, on a board that knows the time by itself. */
+  utcMs(): number | undefined;
+  restart(): void;
   log(message: string): void;
 }
