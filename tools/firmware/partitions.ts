@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../xs/build.js";
+
+export interface Partition {
+  readonly label: string;
+  readonly type: string;
+  readonly subtype: string;
+  readonly offset: number;
+  readonly size: number;
+}
+
+export const FLASH_BYTES = 4 * 1024 * 1024;
+const SECTOR_BYTES = 0x1000;
+const APP_ALIGNMENT = 0x10000;
+/** The bootloader and the table itself come before this. */
+const FIRST_OFFSET = 0x9000;
+
+/** Every offset is written out, so that no tool needs to repeat how ESP-IDF would choose one. */
+export function parsePartitions(text: string): Partition[] {
+  let free = FIRST_OFFSET;
+  const lines = text.split("\n").filter((line) => !/^\s*(#|$)/.test(line));
+  return lines.map((line) => {
+    const [label = "", type = "", subtype = "", ...numbers] = line.split(",").map((field) => field.trim());
+    const refusal = (reason: string): Error => new Error(`The partition "${label}" ${reason}.`);
+    const [offset, size] = numbers.map((field) => (/^0x[0-9a-f]+$/i.test(field) ? Number(field) : undefined));
+    if (!offset || !size) throw refusal("needs an offset and a size, both in hexadecimal");
+    if (offset % (type === "app" ? APP_ALIGNMENT : SECTOR_BYTES) || size % SECTOR_BYTES)
+      throw refusal("is not aligned");
+    if (offset < free) throw refusal("overlaps what comes before it");
+    free = offset + size;
+    if (free > FLASH_BYTES) throw refusal("ends beyond 4 MB");
+    return { label, type, subtype, offset, size };
+  });
+}
+
+export function readPartitions(root = ROOT): Partition[] {
+  return parsePartitions(readFileSync(join(root, "hardware/esp32/partitions.csv"), "utf8"));
+}
