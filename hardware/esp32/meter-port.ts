@@ -1,5 +1,6 @@
-import Digital from "embedded:io/digital";
 import type { Line, MeterPort } from "../../modules/board.js";
+import type { MeterPins } from "./description.js";
+import { Switch } from "./pins.js";
 
 // The binding of p1-uart.c. `open` and `configure` give the name of ESP-IDF's error, if there is one.
 const open: (pin: number, pullUp: boolean) => string | undefined = native("p1_uart_open");
@@ -8,32 +9,22 @@ const configure: (baud: number, sevenEven: boolean, inverted: boolean) => string
 const read: (into: Uint8Array) => number = native("p1_uart_read");
 const overflows: () => number = native("p1_uart_overflows");
 
-export interface MeterPins {
-  readonly receivePin: number;
-  /** Whether the UART must invert, because the circuit does not. */
-  readonly inverted: boolean;
-  /** Whether to add the chip's weak pull-up to the data line. */
-  readonly pullUp: boolean;
-  /** Absent where the request line is wired to 5 V. */
-  readonly requestPin?: number;
-  /** Whether a low pin raises the request line. */
-  readonly requestActiveLow?: boolean;
-}
-
 /** The P1 port on UART1. There can be only one. */
 export class UartPort implements MeterPort {
   readonly inverted: boolean;
   readonly adjustable = "all";
-  readonly #request: Digital | undefined;
-  readonly #requestActiveLow: boolean;
+  readonly #request: Switch | undefined;
+  readonly #requestError: string | undefined;
   readonly #openError: string | undefined;
   #configureError: string | undefined;
 
   constructor(pins: MeterPins) {
     this.inverted = pins.inverted;
-    this.#requestActiveLow = pins.requestActiveLow ?? false;
-    if (pins.requestPin !== undefined) this.#request = new Digital({ pin: pins.requestPin, mode: Digital.Output });
-    this.request(false);
+    try {
+      if (pins.requestPin !== undefined) this.#request = new Switch(pins.requestPin, pins.requestActiveLow);
+    } catch (error) {
+      this.#requestError = `GPIO ${pins.requestPin}: ${(error as Error).message}`;
+    }
     this.#openError = open(pins.receivePin, pins.pullUp);
   }
 
@@ -42,7 +33,7 @@ export class UartPort implements MeterPort {
   }
 
   request(on: boolean): void {
-    this.#request?.write(on === this.#requestActiveLow ? 0 : 1);
+    this.#request?.set(on);
   }
 
   read(into: Uint8Array): number {
@@ -54,7 +45,7 @@ export class UartPort implements MeterPort {
   }
 
   fault(): string | undefined {
-    const error = this.#openError ?? this.#configureError;
+    const error = this.#openError ?? this.#configureError ?? this.#requestError;
     return (
       error && `The serial port could not be set up (${error}). Check that the firmware is the one for this board.`
     );

@@ -1,0 +1,42 @@
+import config from "mc/config";
+import { XsClock } from "../xs/clock.js";
+import { XsKernels } from "../xs/kernels.js";
+import { XsNetwork } from "../xs/network.js";
+import { Poller } from "../xs/poller.js";
+import type { Setup } from "../xs/setup.js";
+import { UartPort } from "./meter-port.js";
+import { PinPanel } from "./pins.js";
+import { NvsStorage, PartitionFlash } from "./storage.js";
+import { ChipSystem, log, rest } from "./system.js";
+import { SlotUpdater } from "./updater.js";
+import { RadioWifi } from "./wifi.js";
+
+const REST_EVERY_MS = 1000;
+
+/** The firmware on the ESP32 board that the manifest describes. */
+export function setUp(): Setup {
+  const description = config.p1;
+  // First, so that the reason is kept if anything below aborts.
+  const system = new ChipSystem(description.name);
+  const clock = new XsClock(log);
+  const kernels = new XsKernels();
+  // Sockets need the IP stack that this starts, and random numbers need the radio's noise.
+  const wifi = new RadioWifi(clock, kernels, log);
+  // The SDK's loop feeds the watchdog for the script's task at every turn, idle or not. The watchdog also waits for
+  // the idle task, which would never run while the script has work without a pause.
+  clock.every(REST_EVERY_MS, rest);
+  return {
+    board: {
+      clock,
+      kernels,
+      port: new UartPort(description),
+      network: new XsNetwork(new Poller(clock, log), wifi),
+      wifi,
+      panel: new PinPanel(description, log),
+      storage: new NvsStorage(),
+      flash: new PartitionFlash("p1_history"),
+      updater: new SlotUpdater(description.chip, log),
+      system,
+    },
+  };
+}

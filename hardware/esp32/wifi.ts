@@ -1,0 +1,168 @@
+import type { Clock, Kernels, Timer, Wifi, WifiEvents, WifiFailure, WifiNetwork } from "../../modules/board.js";
+import type { Log } from "../xs/guard.js";
+import * as radio from "./radio.js";
+
+const PORTAL_ADDRESS = "192.0.2.1";
+const START_DBM = 10;
+const POLL_MS = 50;
+/** The driver's events don't say which attempt they are about, so those of the last one get time to pass. */
+const SETTLE_MS = 200;
+/** How often to ask a driver that is still winding up the last attempt. */
+const MAX_CONNECT_CALLS = 10;
+const SCAN_LIMIT_MS = 15_000;
+/** The driver lists the strongest first. */
+const MAX_NETWORKS = 32;
+
+type ScanDone = (networks: WifiNetwork[] | undefined) => void;
+
+export class RadioWifi implements Wifi {
+  readonly portalAddress = PORTAL_ADDRESS;
+  events: WifiEvents | undefined;
+  readonly #clock: Clock;
+  readonly #kernels: Kernels;
+  readonly #log: Log;
+  #phase: "idle" | "settling" | "joining" | "joined" = "idle";
+  #settling: Timer | undefined;
+  #address: string | undefined;
+  #scanDone: ScanDone | undefined;
+  /** Set while the driver scans. */
+  #scanLimit: Timer | undefined;
+
+  constructor(clock: Clock, kernels: Kernels, log: Log) {
+    this.#clock = clock;
+    this.#kernels = kernels;
+    this.#log = log;
+    this.#check("start", radio.start(PORTAL_ADDRESS, START_DBM * 4));
+    clock.every(POLL_MS, () => this.#poll());
+  }
+
+  join(ssid: string, password: string): void {
+    this.leave();
+    if (this.#scanDone) this.#refuseScan(this.#endScan());
+    this.#connectSoon(ssid, password, MAX_CONNECT_CALLS);
+  }
+
+  leave(): void {
+    this.#settling?.cancel();
+    if (this.#phase === "joining" || this.#phase === "joined") radio.disconnect();
+    this.#phase = "idle";
+    this.#settling = this.#address = undefined;
+  }
+
+  rssi(): number | undefined {
+    return this.#phase === "joined" ? radio.rssi() : undefined;
+  }
+
+  address(): string | undefined {
+    return this.#address;
+  }
+
+  nameServers(): string[] {
+    if (this.#phase !== "joined") return [];
+    return [radio.nameServer(0), radio.nameServer(1)].filter((server) => server !== undefined);
+  }
+
+  scan(done: ScanDone): void {
+    if (this.#scanDone || this.#phase === "settling" || this.#phase === "joining") this.#refuseScan(done);
+    else this.#scanDone = done;
+  }
+
+  openAccessPoint(ssid: string, password = ""): void {
+    const kernels = this.#kernels;
+    this.#check("open its access point", radio.openAccessPoint(kernels.bytes(ssid), kernels.bytes(password)));
+  }
+
+  closeAccessPoint(): void {
+    this.#check("close its access point", radio.closeAccessPoint());
+  }
+
+  setHostName(name: string): void {
+    this.#check("take the host name", radio.setHostName(name));
+  }
+
+  setPower(dbm: number): void {
+    this.#check("set its power", radio.setPower(Math.round(Math.min(20, Math.max(2, dbm)) * 4)));
+  }
+
+  #check(action: string, refusal: string | undefined): void {
+    if (refusal) this.#log(`Wi-Fi could not ${action} (${refusal}).`);
+  }
+
+  #connectSoon(ssid: string, password: string, callsLeft: number): void {
+    this.#phase = "settling";
+    this.#settling = this.#clock.after(SETTLE_MS, () => {
+      // After a stall this timer may run before the poll. No scan is under way, so nothing of use is dropped.
+      while (radio.nextEvent() !== radio.NO_EVENT);
+      this.#settling = undefined;
+      const refusal = radio.connect(this.#kernels.bytes(ssid), this.#kernels.bytes(password));
+      if (!refusal) this.#phase = "joining";
+      else if (refusal === "ESP_ERR_WIFI_STATE" && callsLeft > 1) this.#connectSoon(ssid, password, callsLeft - 1);
+      else if (refusal === "ESP_ERR_WIFI_PASSWORD") this.#fail("wrong_password");
+      else if (refusal === "ESP_ERR_WIFI_SSID") this.#fail("not_found");
+      else {
+        this.#check("start to join", refusal);
+        this.#fail("lost");
+      }
+    });
+  }
+
+  #poll(): void {
+    for (let event = radio.nextEvent(); event !== radio.NO_EVENT; event = radio.nextEvent()) {
+      if (event === radio.SCAN_DONE || event === radio.SCAN_FAILED) this.#onScanEnd(event === radio.SCAN_DONE);
+      else if (this.#phase === "joining" || this.#phase === "joined") this.#onStationEvent(event);
+    }
+    // Only now, so that the end of a scan that was stopped is not taken for the end of this one.
+    if (this.#scanDone && !this.#scanLimit) this.#startScan();
+  }
+
+  #onStationEvent(event: number): void {
+    if (event === radio.GOT_ADDRESS) {
+      const address = radio.address();
+      if (address === undefined || address === this.#address) return;
+      this.#phase = "joined";
+      this.#address = address;
+      this.events?.onJoined();
+    } else if (this.#phase === "joined") this.#fail("lost");
+    else if (event !== radio.LOST_ADDRESS && !radio.isOwnLeaving(event)) this.#fail(radio.failureOf(event));
+  }
+
+  #fail(reason: WifiFailure): void {
+    this.leave();
+    this.events?.onFailed(reason);
+  }
+
+  #startScan(): void {
+    if (radio.startScan()) this.#endScan()?.(undefined);
+    else this.#scanLimit = this.#clock.after(SCAN_LIMIT_MS, () => this.#onScanEnd(false));
+  }
+
+  #onScanEnd(succeeded: boolean): void {
+    if (!this.#scanLimit) return;
+    const networks = succeeded ? this.#readNetworks() : undefined;
+    this.#endScan()?.(networks);
+  }
+
+  #readNetworks(): WifiNetwork[] {
+    const networks: WifiNetwork[] = [];
+    const record = new Uint8Array(radio.RECORD_BYTES);
+    while (networks.length < MAX_NETWORKS && radio.nextNetwork(record)) {
+      // A name is any 32 bytes, and XS must not be given a string that is not UTF-8.
+      const ssid = this.#kernels.text(record.subarray(3, 3 + record[2]));
+      if (ssid) networks.push({ ssid, rssi: (record[0] << 24) >> 24, secure: record[1] === 1 });
+    }
+    return networks;
+  }
+
+  /** Gives the callback that is owed an answer. */
+  #endScan(): ScanDone | undefined {
+    const done = this.#scanDone;
+    if (this.#scanLimit) radio.endScan();
+    this.#scanLimit?.cancel();
+    this.#scanDone = this.#scanLimit = undefined;
+    return done;
+  }
+
+  #refuseScan(done: ScanDone | undefined): void {
+    this.#clock.after(0, () => done?.(undefined));
+  }
+}
