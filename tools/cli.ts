@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addDecode } from "./commands/decode.js";
+import { addFlash } from "./commands/flash.js";
 import { addRun } from "./commands/run.js";
 import { EXIT_WRONG_CALL, Failure, withoutKeys } from "./failure.js";
 
@@ -15,6 +16,7 @@ const program = new Command("p1-dongle")
   .exitOverride();
 addRun(program);
 addDecode(program);
+addFlash(program);
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   // A reader such as `head` may leave once it has what it wants.

@@ -1,0 +1,246 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import jsQR from "jsqr";
+import { kernels } from "#hardware/node/kernels.js";
+import { FACTORY_BYTES, unpackFactoryData } from "#modules/store/factory.js";
+import { readPartitions } from "#tools/firmware/partitions.js";
+import { choosePort } from "#tools/firmware/port.js";
+
+const CLI = fileURLToPath(import.meta.resolve("#tools/cli.js"));
+const STAND_IN = fileURLToPath(import.meta.resolve("#support/toolchain-stand-in.js"));
+const SDK_TOOLS = `sdk/build/bin/${process.platform === "darwin" ? "mac" : "lin"}/release`;
+const MB = 1024 * 1024;
+const partition = (name) => readPartitions().find(({ label }) => label === name);
+
+function scan(text) {
+  const SCALE = 4;
+  const rows = text.split("\n").filter((row) => /[█▀▄]/.test(row));
+  const [width, height] = [rows[0].length * SCALE, rows.length * 2 * SCALE];
+  const pixels = new Uint8ClampedArray(width * height * 4).map((_, index) => {
+    const [x, y] = [(index >> 2) % width, (index >> 2) / width].map((value) => Math.floor(value / SCALE));
+    return (y % 2 ? "█▄" : "█▀").includes(rows[y >> 1][x]) ? 255 : 0;
+  });
+  return jsQR(pixels, width, height, { inversionAttempts: "dontInvert" })?.data;
+}
+
+describe("building and flashing, with stand-ins for the toolchain", function () {
+  this.timeout(60_000);
+  let home;
+  const at = (...names) => join(home, ...names);
+
+  function put(path, text) {
+    mkdirSync(dirname(at(path)), { recursive: true });
+    writeFileSync(at(path), text, { mode: 0o755 });
+  }
+
+  beforeEach(() => {
+    home = realpathSync(mkdtempSync(join(tmpdir(), "p1-flash-")));
+    const standIn = (name) => `#!/bin/sh\nexec "${process.execPath}" "${STAND_IN}" ${name} "$@"\n`;
+    put("sdk/tools/mcconfig/make.esp32.mk", "");
+    put(`${SDK_TOOLS}/mcconfig`, standIn("mcconfig"));
+    put("idf/export.sh", `echo Done; export PATH="$IDF_PATH/bin:$PATH"\n`);
+    for (const name of ["idf.py", "python"]) put(`idf/bin/${name}`, standIn(name));
+    for (const name of ["riscv32-esp-elf-gcc", "xtensa-esp32-elf-gcc", "make", "cmake"]) put(`idf/bin/${name}`, "");
+    for (const folder of ["bin", "tmp"]) mkdirSync(at(folder));
+    symlinkSync(spawnSync("sh", ["-c", "command -v bash"], { encoding: "utf8" }).stdout.trim(), at("bin/bash"));
+    writeFileSync(at("port"), Buffer.alloc(4 * MB, 0x5a));
+  });
+  afterEach(() => rmSync(home, { recursive: true }));
+
+  function cli(args, { env, ...standIn } = {}) {
+    const base = { PATH: at("bin"), TMPDIR: at("tmp"), MODDABLE: at("sdk"), IDF_PATH: at("idf") };
+    const options = { cwd: home, encoding: "utf8", env: { ...base, STAND_IN: JSON.stringify(standIn), ...env } };
+    return spawnSync(process.execPath, [CLI, ...args], options);
+  }
+
+  function succeeded(result) {
+    assert.equal(result.status, 0, result.stderr);
+    return result;
+  }
+
+  function refused({ status, stdout, stderr }, message, expected = 1) {
+    assert.match(stderr.slice(stderr.lastIndexOf("error: ")), message);
+    assert.doesNotMatch(stderr, /\n +at /);
+    assert.deepEqual([status, stdout], [expected, ""]);
+  }
+
+  describe("p1-dongle firmware", () => {
+    for (const [board, chipFamily, bootloader] of [
+      ["esp32c3", "ESP32-C3", 0],
+      ["esp32", "ESP32", 0x1000],
+    ]) {
+      it(`gives an update image, a merged image and a manifest for the ${board}`, () => {
+        const paths = succeeded(cli(["firmware", "--board", board]))
+          .stdout.trim()
+          .split("\n");
+        assert.deepEqual(paths.map(dirname), Array(3).fill(at("out/firmware", board)));
+        const [update, merged, manifest] = paths.map((path) => readFileSync(path));
+        assert.equal(update.length, 5000);
+        assert.ok(merged.subarray(0x10000).equals(update));
+        assert.equal(
+          merged.findIndex((byte) => byte !== 0xff),
+          bootloader,
+        );
+        assert.equal(merged.readUInt16BE(0x8000), 0xaa50);
+        assert.ok(merged.subarray(0x9000, 0x10000).every((byte) => byte === 0xff));
+        const parts = [{ path: `p1-dongle-${board}-merged.bin`, offset: 0 }];
+        assert.deepEqual(JSON.parse(manifest).builds, [{ chipFamily, parts }]);
+      });
+    }
+
+    it("takes an image that fills its slot, and not a byte more", () => {
+      const { size } = partition("ota_0");
+      succeeded(cli(["firmware"], { appBytes: size }));
+      refused(cli(["firmware"], { appBytes: size + 1 }), /1 more than its slot/);
+    });
+
+    it("passes off nothing of an earlier build as new", () => {
+      succeeded(cli(["firmware"]));
+      refused(cli(["firmware"], { fault: "nothing built" }), /no new image/);
+      assert.deepEqual(readdirSync(at("out/firmware/esp32c3")), []);
+    });
+
+    for (const [what, fault, message] of [
+      ["a compiler's error", "compile", /The build failed/],
+      ["a failure of ESP-IDF that make ignores", "idf", /ESP-IDF's part of the build failed/],
+      ["an image for another chip", "other chip", /not for an ESP32-C3/],
+      ["a partition table that is not ours", "default table", /does not have "otadata"/],
+      ["a missing part", "no otadata", /left no otadata image/],
+    ]) {
+      it(`fails on ${what}`, () => refused(cli(["firmware"], { fault }), message));
+    }
+
+    it("lists the boards when given an unknown one", () => refused(cli(["firmware", "--board", "x"]), /esp32c3/, 2));
+
+    it("uses a shell in which ESP-IDF is already exported as it is", () => {
+      put("idf/export.sh", "return 1");
+      succeeded(cli(["firmware"], { env: { PATH: at("idf/bin") } }));
+    });
+
+    it("says how to mend each thing that is missing", () => {
+      refused(cli(["firmware"], { env: { MODDABLE: "" } }), /MODDABLE is not set. Install/);
+      refused(cli(["firmware"], { env: { MODDABLE: home } }), /is not the Moddable SDK/);
+      refused(cli(["firmware"], { env: { MODDABLE: at("my sdk") } }), /space in a path/);
+      refused(cli(["firmware"], { env: { IDF_PATH: "" } }), /IDF_PATH is not set. Install/);
+      refused(cli(["firmware"], { env: { IDF_PATH: home } }), /has no export.sh/);
+      refused(cli(["firmware", "--board", "esp32s3"]), /no xtensa-esp32s3-elf-gcc.*install.sh esp32s3/);
+      put("idf/export.sh", "echo no Python environment; return 1");
+      refused(cli(["firmware"]), /install.sh esp32c3.*\nno Python environment/);
+      rmSync(at(SDK_TOOLS, "mcconfig"));
+      refused(cli(["firmware"]), /tools are not built. Run make in/);
+    });
+  });
+
+  describe("p1-dongle flash", () => {
+    const flash = (standIn, ...more) => cli(["flash", "--serial", at("port"), ...more], standIn);
+    const passwordOf = (result) => /^Password: +(\w{12})$/m.exec(succeeded(result).stdout)[1];
+    const storedPassword = () => unpackFactoryData(kernels, contents("p1_factory").subarray(0, FACTORY_BYTES));
+    const holdsOnly = (name, value) => contents(name).every((byte) => byte === value);
+
+    function contents(name, bytes = readFileSync(at("port"))) {
+      const { offset, size } = partition(name);
+      return bytes.subarray(offset, offset + size);
+    }
+
+    function change(edit) {
+      const bytes = readFileSync(at("port"));
+      edit(bytes);
+      writeFileSync(at("port"), bytes);
+    }
+    const use = (...names) => change((bytes) => names.forEach((name) => contents(name, bytes).fill(7)));
+
+    it("erases other firmware, and prints the password that it stored, with a QR code that scans", () => {
+      const result = flash();
+      const password = passwordOf(result);
+      assert.equal(storedPassword(), password);
+      assert.match(result.stdout, /^Set-up Wi-Fi: p1-dongle-abcd$/m);
+      assert.equal(scan(result.stdout), `WIFI:T:WPA;S:p1-dongle-abcd;P:${password};;`);
+      for (const name of ["nvs", "otadata", "ota_1", "p1_history"]) assert.ok(holdsOnly(name, 0xff), name);
+      assert.ok(!result.stderr.includes(password));
+      assert.deepEqual(readdirSync(at("tmp")), []);
+    });
+
+    it("keeps the settings, the history and the password the next time, and starts the new image", () => {
+      const password = passwordOf(flash());
+      use("nvs", "p1_history", "otadata");
+      assert.equal(passwordOf(flash({ fill: 2 })), password);
+      assert.equal(storedPassword(), password);
+      assert.ok(holdsOnly("nvs", 7) && holdsOnly("p1_history", 7) && holdsOnly("otadata", 0xff));
+      assert.equal(contents("ota_0")[100], 2);
+    });
+
+    it("replaces a damaged password and keeps the settings", () => {
+      const first = passwordOf(flash());
+      use("nvs", "p1_factory");
+      assert.equal(passwordOf(flash()), storedPassword());
+      assert.notEqual(storedPassword(), first);
+      assert.ok(holdsOnly("nvs", 7));
+    });
+
+    it("erases a dongle with another layout only when told to", () => {
+      const first = passwordOf(flash());
+      use("nvs");
+      change((bytes) => bytes.writeUInt32LE(0x9000, bytes.indexOf("nvs\0", 0x8000) - 8));
+      refused(flash(), /another partition layout.*--erase/);
+      assert.ok(holdsOnly("nvs", 7));
+      assert.notEqual(passwordOf(flash({}, "--erase")), first);
+      assert.ok(holdsOnly("nvs", 0xff));
+    });
+
+    it("finishes a first install that was cut short", () => {
+      refused(flash({ fault: "unplugged" }), /flashed again/);
+      assert.deepEqual(readdirSync(at("tmp")), []);
+      assert.equal(passwordOf(flash()), storedPassword());
+      assert.ok(holdsOnly("nvs", 0xff));
+    });
+
+    for (const [what, standIn, message, size = 4 * MB] of [
+      ["the build fails", { fault: "idf" }, /build failed/],
+      ["esptool is missing", { fault: "no esptool" }, /esptool is missing.*install.sh/],
+      ["esptool is old", { fault: "old esptool" }, /esptool 4 is too old/],
+      ["the port is busy", { fault: "busy" }, /Close any serial monitor/],
+      ["it does not answer", { fault: "silent" }, /Hold its BOOT button/],
+      ["it has another chip", { chip: "esp32s3" }, /another chip.*--board/],
+      ["its flash is too small", {}, /needs 4 MB/, 2 * MB],
+    ]) {
+      it(`leaves the board as it was when ${what}`, () => {
+        const before = Buffer.alloc(size, 0x5a);
+        writeFileSync(at("port"), before);
+        refused(flash(standIn), message);
+        assert.ok(readFileSync(at("port")).equals(before));
+      });
+    }
+
+    it("names a missing port before it builds", () => {
+      rmSync(at("port"));
+      refused(flash(), /port cannot be used: no such file.*Check the cable/);
+      assert.ok(!readdirSync(home).includes("out"));
+    });
+  });
+});
+
+describe("finding a board's port", () => {
+  const board = { path: "/dev/ttyACM0", vendorId: "303a", productId: "1001" };
+  const bridge = { path: "/dev/tty.usbserial-1", vendorId: "10C4", productId: "EA60" };
+  const others = [{ path: "/dev/ttyS0" }, { path: "/dev/ttyUSB0", vendorId: "0403", productId: "6001" }];
+
+  it("passes over built-in ports and a P1 cable", () => assert.equal(choosePort([...others, board]), board.path));
+  it("takes the call-out name on macOS", () => assert.equal(choosePort([bridge]), "/dev/cu.usbserial-1"));
+  it("says what to try when there is none", () => assert.throws(() => choosePort(others), /cable that carries data/));
+  it("does not guess between two", () => {
+    assert.throws(() => choosePort([board, bridge]), { status: 2, message: /ttyACM0, .*usbserial-1.*--serial/ });
+  });
+});

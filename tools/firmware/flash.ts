@@ -1,0 +1,51 @@
+// Puts the firmware on a board, and keeps what an earlier install has stored there.
+
+import { randomInt } from "node:crypto";
+import { kernels } from "../../hardware/node/kernels.js";
+import { dongleName, FACTORY_BYTES, packFactoryData, unpackFactoryData } from "../../modules/store/factory.js";
+import type { Esptool } from "./esptool.js";
+import { holdsRegion, regionsIn, TABLE_BYTES } from "./image-format.js";
+import type { Firmware } from "./image.js";
+import { readPartitions } from "./partitions.js";
+import { cannot } from "./toolchain.js";
+
+const FACTORY_LABEL = "p1_factory";
+// Easy to type on a phone: no capitals, and nothing that looks like another character. Twelve of them hold 59 bits.
+const ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789";
+const PASSWORD_LENGTH = 12;
+
+export interface Installed {
+  readonly network: string;
+  readonly password: string;
+  readonly erased: boolean;
+}
+
+const newPassword = (): string =>
+  Array.from({ length: PASSWORD_LENGTH }, () => ALPHABET[randomInt(ALPHABET.length)]).join("");
+
+export async function install(esptool: Esptool, firmware: Firmware, { erase }: { erase: boolean }): Promise<Installed> {
+  const stores = readPartitions().filter(({ type, subtype }) => type === "data" && subtype !== "ota");
+  const factory = stores.find(({ label }) => label === FACTORY_LABEL);
+  if (!factory) throw cannot(`partitions.csv has no "${FACTORY_LABEL}" partition.`);
+
+  const { bytes: table, mac } = await esptool.read(firmware.table.offset, TABLE_BYTES);
+  const present = regionsIn(table);
+  const sameStores = stores.every((store) => holdsRegion(present, store));
+  if (!erase && !sameStores && present.some(({ label }) => label === FACTORY_LABEL)) {
+    throw cannot(
+      "The board holds a p1-dongle with another partition layout, whose settings and history cannot be kept. " +
+        "Nothing on the board was changed. Add --erase to flash it anyway.",
+    );
+  }
+  // Read even when it is of no use: a flash that is too small fails here, before anything is erased.
+  const { bytes: record } = await esptool.read(factory.offset, FACTORY_BYTES);
+
+  // The SDK aborts at boot on what other firmware has left where the NVS partition goes.
+  const erased = erase || !sameStores;
+  const kept = erased ? undefined : unpackFactoryData(kernels, record);
+  const password = kept ?? newPassword();
+  const parts = Object.values(firmware);
+  if (!kept) parts.push({ offset: factory.offset, bytes: Buffer.from(packFactoryData(kernels, password)) });
+  await esptool.write(parts, { eraseAll: erased });
+  return { network: dongleName(mac), password, erased };
+}

@@ -1,0 +1,124 @@
+// Builds the firmware for a board, and trusts nothing that the build leaves until it is checked.
+
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { reasonOf } from "../failure.js";
+import { ROOT } from "../xs/build.js";
+import { mcconfigArguments, outputFolders, type BoardData } from "./boards.js";
+import { CHIPS, holdsRegion, isImageFor, merge, regionsIn, type Part } from "./image-format.js";
+import { readPartitions } from "./partitions.js";
+import { cannot, refuseSpaces, runTool, type Toolchain } from "./toolchain.js";
+
+const APP = "xs_esp32.bin";
+
+export interface Firmware {
+  readonly bootloader: Part;
+  readonly table: Part;
+  /** Blank, so that the bootloader starts the first slot and not an earlier update in the second. */
+  readonly otadata: Part;
+  readonly app: Part;
+}
+
+export interface Build {
+  readonly firmware: Firmware;
+  readonly slotBytes: number;
+  readonly files: { readonly update: string; readonly merged: string; readonly manifest: string };
+}
+
+function readParts(idfBuild: string): Firmware {
+  const read = (name: string): Part => {
+    try {
+      const { offset, file } = JSON.parse(readFileSync(join(idfBuild, "flasher_args.json"), "utf8"))[name] ?? {};
+      if (!file || !Number.isInteger(Number(offset))) throw new Error("flasher_args.json does not list it");
+      return { offset: Number(offset), bytes: readFileSync(resolve(idfBuild, file)) };
+    } catch (error) {
+      throw cannot(`The build left no ${name} image: ${reasonOf(error)}. Delete ${idfBuild} and try again.`);
+    }
+  };
+  return { bootloader: read("bootloader"), table: read("partition-table"), otadata: read("otadata"), app: read("app") };
+}
+
+function check({ bootloader, table, app }: Firmware, { chip }: BoardData): void {
+  if (!isImageFor(chip, app.bytes) || !isImageFor(chip, bootloader.bytes)) {
+    throw cannot(`The build's images are not for an ${CHIPS[chip].family}. Delete out/esp32 and try again.`);
+  }
+  const built = regionsIn(table.bytes);
+  const lost = readPartitions().find((partition) => !holdsRegion(built, partition));
+  if (lost) {
+    throw cannot(
+      `The build's partition table does not have "${lost.label}" where partitions.csv has it. ` +
+        `Delete out/esp32 and try again.`,
+    );
+  }
+}
+
+async function compile(board: BoardData, toolchain: Toolchain, work: string, slotBytes: number): Promise<Firmware> {
+  const project = join(outputFolders(board, work).tmp, `xsProj-${board.chip}`);
+  const idfBuild = join(project, "build");
+  const app = join(idfBuild, APP);
+  // Whatever has these names afterwards is from this build. Without the ELF file, ESP-IDF links again.
+  for (const file of [app, join(idfBuild, "xs_esp32.elf")]) rmSync(file, { force: true });
+
+  const made = await runTool(toolchain, "mcconfig", [...mcconfigArguments(board, work), "-m", "-t", "build"]);
+  const size = existsSync(app) ? statSync(app).size : undefined;
+  if (size !== undefined && size > slotBytes) {
+    throw cannot(`The image has ${size} bytes, ${size - slotBytes} more than its slot holds.`);
+  }
+  if (!made.ok) throw cannot("The build failed. The cause is in the output above.");
+  if (size === undefined) throw cannot("The build made no new image. The cause is in the output above.");
+  // The SDK's makefile ignores idf.py's exit status. A second run has nothing to do unless the first one failed.
+  if (!(await runTool(toolchain, "idf.py", ["build"], project)).ok) {
+    throw cannot("ESP-IDF's part of the build failed. The cause is in the output above.");
+  }
+  return readParts(idfBuild);
+}
+
+function webManifest({ chip }: BoardData, path: string): string {
+  const { name, version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  const manifest = {
+    name,
+    version,
+    // No question, so always an erase: the SDK aborts at boot on what other firmware has left in the NVS partition.
+    new_install_prompt_erase: false,
+    new_install_improv_wait_time: 0,
+    builds: [{ chipFamily: CHIPS[chip].family, parts: [{ path, offset: 0 }] }],
+  };
+  return `${JSON.stringify(manifest, undefined, 2)}\n`;
+}
+
+/** Writes below out/ in the current folder, since an installed package's own folder may be read-only. */
+export async function buildFirmware(board: BoardData, toolchain: Toolchain): Promise<Build> {
+  const work = resolve("out/esp32");
+  const folder = resolve("out/firmware", board.name);
+  refuseSpaces("the project's folder", ROOT);
+  refuseSpaces("the output folder", work);
+  const mergedName = `p1-dongle-${board.name}-merged.bin`;
+  const files = {
+    update: join(folder, `p1-dongle-${board.name}-update.bin`),
+    merged: join(folder, mergedName),
+    manifest: join(folder, "manifest.json"),
+  };
+  const writing = (write: () => void): void => {
+    try {
+      write();
+    } catch (error) {
+      throw cannot(`${resolve("out")} cannot be written: ${reasonOf(error)}.`);
+    }
+  };
+  writing(() => {
+    for (const path of [work, folder]) mkdirSync(path, { recursive: true });
+    // A failed build must not leave the last one's images to be taken for its own.
+    for (const file of Object.values(files)) rmSync(file, { force: true });
+  });
+
+  const slots = readPartitions().filter(({ type }) => type === "app");
+  const slotBytes = Math.min(...slots.map(({ size }) => size));
+  const firmware = await compile(board, toolchain, work, slotBytes);
+  check(firmware, board);
+  writing(() => {
+    writeFileSync(files.update, firmware.app.bytes);
+    writeFileSync(files.merged, merge(Object.values(firmware)));
+    writeFileSync(files.manifest, webManifest(board, mergedName));
+  });
+  return { firmware, slotBytes, files };
+}
