@@ -64,11 +64,11 @@ function globPages(): string[] {
 }
 
 /** Leaves the file's time alone when nothing has changed, since make goes by it. */
-function update(path: string, text: string): void {
+export function update(path: string, text: string): void {
   if (!existsSync(path) || readFileSync(path, "utf8") !== text) writeFileSync(path, text);
 }
 
-function run(command: string, args: string[]): string {
+export function run(command: string, args: string[]): string {
   const env = { ...process.env, PATH: toolsOf(findSdk()) + delimiter + process.env.PATH };
   const { status, stdout, stderr, error } = spawnSync(command, args, { env, encoding: "utf8" });
   if (status !== 0)
@@ -77,7 +77,7 @@ function run(command: string, args: string[]): string {
 }
 
 /** The kernel holds the lock for as long as the pipe is open, so a build that is killed leaves none behind. */
-async function locked<T>(path: string, work: () => T): Promise<T> {
+export async function locked<T>(path: string, work: () => T): Promise<T> {
   const holder = spawn("flock", [path, "sh", "-c", "echo; cat"], { stdio: ["pipe", "pipe", "inherit"] });
   const ended = once(holder, "exit").then(() => false);
   if (!(await Promise.race([once(holder.stdout, "data"), ended]))) throw new Error(`${path} could not be locked.`);
@@ -90,7 +90,7 @@ async function locked<T>(path: string, work: () => T): Promise<T> {
 }
 
 /** The linker goes on after a warning, and after some errors. */
-function linkerComplaints(output: string): string[] {
+export function linkerComplaints(output: string): string[] {
   return output.split("\n").filter((line) => /^### (?!\d+ instances)/.test(line));
 }
 

@@ -1,0 +1,128 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { BUILD_TIMEOUT_MS } from "#support/xs.js";
+import { ROOT } from "#tools/xs/build.js";
+
+const SDKCONFIG = "hardware/esp32/sdkconfig/sdkconfig.defaults";
+const C_FILE = "hardware/esp32/p1-uart.c";
+const SCRIPT = "build/modules/planted.js";
+
+describe("firmware:check, on a copy of the project", function () {
+  this.timeout(BUILD_TIMEOUT_MS);
+  let root;
+  const repairs = [];
+
+  function check(board = "esp32c3", env = {}) {
+    const args = [join(ROOT, "build/tools/firmware/check.js"), "--root", root, "--board", board];
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { env: { ...process.env, ...env } });
+    return { status, output: `${stdout}${stderr}` };
+  }
+
+  function assertOutcome(expected, pattern, ...args) {
+    const { status, output } = check(...args);
+    assert.match(output, pattern);
+    assert.equal(status, expected, output);
+  }
+  const assertPasses = (...args) => assertOutcome(0, ...args);
+  const assertFails = (...args) => assertOutcome(1, ...args);
+
+  function change(file, edit) {
+    const path = join(root, file);
+    const before = existsSync(path) ? readFileSync(path, "utf8") : undefined;
+    repairs.push(() => (before === undefined ? rmSync(path) : writeFileSync(path, before)));
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, edit(before ?? ""));
+  }
+  const append = (file, text) => change(file, (before) => `${before}\n${text}\n`);
+
+  before(() => {
+    root = mkdtempSync(join(tmpdir(), "p1-check-"));
+    for (const path of ["manifest.json", "modules", "hardware", "build"])
+      cpSync(join(ROOT, path), join(root, path), { recursive: true });
+    rmSync(join(root, "build/pages"), { recursive: true, force: true });
+  });
+  afterEach(() => {
+    while (repairs.length > 0) repairs.pop()();
+  });
+  after(() => rmSync(root, { recursive: true }));
+
+  it("passes with no fault and no pages", () => assertPasses(/KB of bytecode.*\n +pages +none/));
+
+  it("prints the size of the pages, and embeds them under their whole names", () => {
+    change("build/pages/index.html.gz", () => "x".repeat(2048));
+    assertPasses(/pages +2\.0 KB in 1 file/);
+    const found = spawnSync("grep", ["-rl", "--include=mc.resources.c", '"index.html.gz"', join(root, "out")]);
+    assert.equal(found.status, 0);
+  });
+
+  it("passes for a board that is only a new folder", () => {
+    const manifest = readFileSync(join(root, "hardware/esp32/boards/esp32s3/manifest.json"), "utf8");
+    change("hardware/esp32/boards/mine/manifest.json", () => manifest.replace('"name": "esp32s3"', '"name": "mine"'));
+    assertPasses(/^mine: passed/, "mine");
+  });
+
+  it("fails on a module that does not resolve", () => {
+    append(SCRIPT, 'import "./nowhere.js";');
+    assertFails(/module "p1-dongle\/modules\/nowhere" not found/);
+  });
+
+  it("fails on a module whose imports the linker would not follow", () => {
+    append("hardware/esp32/late.js", 'import "nowhere";');
+    change("hardware/esp32/manifest.json", (text) => text.replace('"modules": {', '"modules": { "late": "./late",'));
+    assertFails(/Not preloaded.*late\.js/);
+  });
+
+  it("fails on a native function with no C definition, on a chip that it cannot compile for too", () => {
+    append(SCRIPT, 'export function planted() { return native("p1_planted").call(this); }');
+    for (const board of ["esp32c3", "esp32"]) assertFails(/no C definition: p1_planted\./, board);
+  });
+
+  it("fails on a preload warning, and again on the next run", () => {
+    append(SCRIPT, "export const table = [1, 2];");
+    for (let run = 0; run < 2; run++) assertFails(/planted.*not frozen/);
+  });
+
+  it("fails on an implicit declaration", () => {
+    append(C_FILE, "void planted(void) { uart_no_such_call(); }");
+    assertFails(/implicit declaration of function .uart_no_such_call/);
+  });
+
+  it("fails on a warning in our C, even one that the SDK silences", () => {
+    append(C_FILE, "void planted(void) { int idle; }");
+    assertFails(/unused variable .idle/);
+  });
+
+  it("fails on a call that does not match ESP-IDF's header", () => {
+    append(C_FILE, "void planted(void) { uart_flush_input(); }");
+    assertFails(/too few arguments to function .uart_flush_input/);
+  });
+
+  it("fails on a setting that only another chip has", () => {
+    append(SDKCONFIG, "CONFIG_ESP32_DISABLE_BASIC_ROM_CONSOLE=y");
+    assertFails(/CONFIG_ESP32_DISABLE_BASIC_ROM_CONSOLE is not in ESP-IDF's Kconfig for the esp32c3/);
+  });
+
+  it("fails on a setting that Kconfig overrules", () => {
+    append(SDKCONFIG, "CONFIG_ESP_TASK_WDT_EN=n");
+    assertFails(/CONFIG_ESP_TASK_WDT_PANIC=y has no effect/);
+  });
+
+  it("fails when the build does not read our sdkconfig", () => {
+    change("hardware/esp32/manifest.json", (text) => text.replace('"./sdkconfig"', '"./boards"'));
+    assertFails(/CONFIG_BOOTLOADER_APP_ROLLBACK_ENABLE=y does not reach/);
+  });
+
+  it("fails when the build does not read our partitions", () => {
+    change("hardware/esp32/manifest.json", (text) => text.replace("PARTITIONS_FILE", "PARTITION_FILE"));
+    assertFails(/Our partitions do not reach/);
+  });
+
+  it("says that it did not run without ESP-IDF", () => {
+    assertFails(/DID NOT RUN\. IDF_PATH is not set/, "esp32c3", { IDF_PATH: "" });
+  });
+
+  it("passes again once the faults are gone", () => assertPasses(/^esp32c3: passed/));
+});

@@ -1,0 +1,22 @@
+# Read after the makefile that mcconfig writes for an ESP32, to run the parts of it that need no Espressif toolchain.
+# OUR_FOLDER is the project's root, and TOOLCHAIN the prefix of Debian's RISC-V tools.
+
+CC = $(TOOLCHAIN)gcc --specs=picolibc.specs -mabi=ilp32
+
+# The SDK's flags, which these follow, silence implicit declarations and unused variables.
+STRICT = -Wall -Wextra -Wno-unused-parameter -Wunused-variable -Wimplicit-function-declaration -Werror
+C_FLAGS += $(if $(filter $(OUR_FOLDER)/hardware/%,$<),$(STRICT))
+
+# A list of modules or flags that has changed leaves no newer source behind.
+$(TMP_DIR)/mc.xs.c $(TMP_DIR)/mc.resources.c: $(TMP_DIR)/inputs
+$(OBJECTS): $(lastword $(MAKEFILE_LIST))
+-include $(OBJECTS:.o=.d)
+
+.PHONY: check-scripts check-c
+check-scripts: $(TMP_DIR)/mc.xs.c $(TMP_DIR)/mc.resources.c
+	$(file >$(TMP_DIR)/modules.txt,$(filter %.xsb,$(MODULES)))
+	$(file >$(TMP_DIR)/pages.txt,$(DATA))
+
+check-c: $(OBJECTS) $(TMP_DIR)/mc.xs.c.o
+	$(TOOLCHAIN)nm --extern-only --defined-only --format=just-symbols $(OBJECTS) > $(TMP_DIR)/defined.txt
+	$(TOOLCHAIN)size $(TMP_DIR)/mc.xs.c.o > $(TMP_DIR)/size.txt

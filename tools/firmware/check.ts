@@ -1,0 +1,45 @@
+// `npm run firmware:check`
+
+import { Command } from "commander";
+import { DEFAULT_BOARD, listBoards } from "./boards.js";
+import { type BoardReport, FirmwareCheck } from "./check-board.js";
+
+const kilobytes = (bytes: number): string => `${(bytes / 1024).toFixed(1)} KB`;
+
+function describe(report: BoardReport): string {
+  const { linkedBytes } = report;
+  const linked = linkedBytes === undefined ? "" : `, ${kilobytes(linkedBytes)} in flash once preloaded`;
+  const compiled = linkedBytes === undefined ? `compiled for ${DEFAULT_BOARD}, not for this chip` : "compiled";
+  return [
+    `  scripts    ${report.modules} modules, ${kilobytes(report.bytecodeBytes)} of bytecode${linked}`,
+    `  pages      ${report.pages === 0 ? "none" : `${kilobytes(report.pageBytes)} in ${report.pages} file(s)`}`,
+    `  C          ${compiled}; ${report.natives} native functions defined`,
+    `  sdkconfig  all ${report.settings} settings in effect`,
+  ].join("\n");
+}
+
+const { board, root } = new Command("npm run firmware:check --")
+  .description("Compiles the firmware as far as it goes without Espressif's toolchain.")
+  .option("--board <name>", "check only this board")
+  .option("--root <folder>", "check another built copy of the project")
+  .parse()
+  .opts<{ board?: string; root?: string }>();
+
+try {
+  const check = new FirmwareCheck(root);
+  const others = listBoards(root).filter((name) => name !== DEFAULT_BOARD);
+  let previousFault = "";
+  for (const name of board === undefined ? [DEFAULT_BOARD, ...others] : [board]) {
+    try {
+      console.log(`${name}: passed\n${describe(await check.check(name))}`);
+    } catch (error) {
+      const { message } = error as Error;
+      console.error(message === previousFault ? `${name}: FAILED in the same way` : `${name}: FAILED\n${message}`);
+      previousFault = message;
+      process.exitCode = 1;
+    }
+  }
+} catch (error) {
+  console.error(`THE FIRMWARE CHECK DID NOT RUN. ${(error as Error).message}`);
+  process.exitCode = 1;
+}
