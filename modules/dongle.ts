@@ -7,6 +7,7 @@ import { Meter } from "./meter/meter.js";
 import { HttpServer } from "./net/http-server.js";
 import { json } from "./net/responses.js";
 import { parseKey } from "./p1/key.js";
+import { DEFAULT_POWER_DBM, Supply } from "./portal/supply.js";
 import { VERSION } from "./version.js";
 
 export interface DongleOptions {
@@ -20,12 +21,15 @@ export interface DongleOptions {
 export class Dongle {
   readonly meter: Meter;
   readonly #board: Board;
+  readonly #supply: Supply;
   readonly #server: HttpServer;
 
   constructor(board: Board, { port = 80, key, onListening, onError }: DongleOptions = {}) {
     const parsed = key === undefined ? undefined : parseKey(board.kernels, key, "key");
     if (parsed && "error" in parsed) throw new Error(parsed.error);
     this.#board = board;
+    this.#supply = new Supply(board);
+    board.wifi?.setPower(this.#supply.power(DEFAULT_POWER_DBM));
     this.meter = new Meter(board, { key: parsed?.key });
     const routes = [
       ...readingRoutes(this.meter),
@@ -39,13 +43,22 @@ export class Dongle {
     return {
       meter: this.meter.status,
       counters: { ...this.meter.counters, ...this.#server.counters },
-      wifi: { state: "connected" },
-      system: { version: VERSION, board: system.name, uptime_s: Math.floor(clock.now() / 1000) },
+      wifi: { tx_power_dbm: this.#supply.power(DEFAULT_POWER_DBM) },
+      system: {
+        version: VERSION,
+        board: system.name,
+        uptime_s: Math.floor(clock.now() / 1000),
+        reset_reason: system.resetReason,
+        abort_reason: system.abortReason,
+        free_heap: system.freeHeap(),
+        supply: this.#supply.status,
+      },
     };
   }
 
   close(): void {
     this.#server.close();
     this.meter.close();
+    this.#supply.close();
   }
 }

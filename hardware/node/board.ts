@@ -1,9 +1,13 @@
-import dns from "node:dns";
-import type { Board, MeterPort, Network } from "../../modules/board.js";
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import { hostname } from "node:os";
+import type { Board, MeterPort, System } from "../../modules/board.js";
 import { BridgePort } from "../simulator/bridge-port.js";
-import { keyValueOn, type Files } from "../simulator/files.js";
+import { FACTORY_FILE, chipOn, idFrom } from "../simulator/chip.js";
+import type { Files } from "../simulator/files.js";
 import { METERS, SMARTY_KEY, type MeterName } from "../simulator/meters.js";
 import { SimulatedMeter } from "../simulator/simulated-meter.js";
+import { SimulatedWifi } from "../simulator/simulated-wifi.js";
 import { clock } from "./clock.js";
 import { kernels } from "./kernels.js";
 import { NodeNetwork } from "./network.js";
@@ -19,22 +23,45 @@ export interface NodeBoardOptions {
   readonly source: Source;
   readonly bind: string;
   readonly files: Files;
+  /** Tells this dongle from others on the same computer. */
+  readonly identity?: string;
+  /** Starts without a network, among simulated ones. */
+  readonly portal?: boolean;
+  readonly restarted?: boolean;
+  restart(): void;
 }
 
 export interface NodeBoard extends Board {
   close(): void;
 }
 
-function lookup(name: string, done: (address: string | undefined) => void): void {
-  dns.lookup(name, 4, (error, address) => done(error ? undefined : address));
+function asset(name: string): Uint8Array | undefined {
+  const file = new URL(`../../pages/${name}`, import.meta.url);
+  return existsSync(file) ? readFileSync(file) : undefined;
 }
 
-async function openPort(source: Source, network: Network): Promise<MeterPort & { close?(): void }> {
+function systemOf({ files, identity = "", restart, restarted }: NodeBoardOptions): System {
+  return {
+    name: "node",
+    id: idFrom(kernels, hostname() + identity),
+    resetReason: restarted ? "software" : "power_on",
+    abortReason: undefined,
+    factoryData: () => files.read(FACTORY_FILE),
+    asset,
+    random: (length) => randomBytes(length),
+    freeHeap: () => undefined,
+    utcMs: () => Date.now(),
+    restart,
+    log: (message) => console.error(message),
+  };
+}
+
+async function openPort(source: Source, network: NodeNetwork): Promise<MeterPort & { close?(): void }> {
   switch (source.kind) {
     case "serial":
       return SerialMeterPort.open(source.path, clock);
     case "bridge":
-      return new BridgePort({ network, clock, address: source.address, port: source.port, lookup });
+      return new BridgePort({ network, clock, address: source.address, port: source.port, lookup: network.lookup });
     case "simulated": {
       const seal = METERS[source.meter].encrypted ? sealWith(SMARTY_KEY) : undefined;
       return new SimulatedMeter({ meter: source.meter, clock, utcMs: Date.now(), seal, fixedLine: true });
@@ -42,16 +69,17 @@ async function openPort(source: Source, network: Network): Promise<MeterPort & {
   }
 }
 
-export async function openBoard({ source, bind, files }: NodeBoardOptions): Promise<NodeBoard> {
-  const network = new NodeNetwork(bind);
-  const port = await openPort(source, network);
+export async function openBoard(options: NodeBoardOptions): Promise<NodeBoard> {
+  const network = new NodeNetwork(options.bind);
+  const port = await openPort(options.source, network);
   return {
+    ...chipOn(options.files),
     clock,
     kernels,
     port,
     network,
-    storage: keyValueOn(files),
-    system: { name: "node", log: (message) => console.error(message) },
+    wifi: options.portal ? new SimulatedWifi(clock, network.address() ?? "127.0.0.1") : undefined,
+    system: systemOf(options),
     close: () => port.close?.(),
   };
 }

@@ -1,6 +1,16 @@
+import dns from "node:dns";
 import net from "node:net";
 import { CLOSED } from "../../modules/board.js";
-import type { Listener, ListenOptions, Network, Socket, SocketEvents } from "../../modules/board.js";
+import type {
+  Listener,
+  ListenOptions,
+  Network,
+  Socket,
+  SocketEvents,
+  UdpOptions,
+  UdpSocket,
+} from "../../modules/board.js";
+import { ANY_ADDRESS, ipv4Interfaces, openUdp } from "./udp.js";
 
 // What may wait here for the kernel to take it.
 const SEND_BUFFER_BYTES = 16_384;
@@ -119,6 +129,22 @@ export class NodeNetwork implements Network {
   /** `bind` is the address to listen on. */
   constructor(bind: string) {
     this.#bind = bind;
+  }
+
+  address(): string | undefined {
+    return this.#bind === ANY_ADDRESS ? ipv4Interfaces().find(({ internal }) => !internal)?.address : this.#bind;
+  }
+
+  nameServers(): readonly string[] {
+    return dns.getServers().filter((server) => net.isIPv4(server));
+  }
+
+  lookup(name: string, done: (address: string | undefined) => void): void {
+    dns.lookup(name, 4, (error, address) => done(error ? undefined : address));
+  }
+
+  udp(options: UdpOptions): UdpSocket {
+    return openUdp(options, this.#bind, this.address());
   }
 
   listen(options: ListenOptions): Listener {

@@ -1,6 +1,9 @@
-import type { Board, Kernels, KeyValue, Line, MeterPort, System } from "../../modules/board.js";
-import { MemoryFiles, keyValueOn, type Files } from "./files.js";
+import type { Board, Flash, Kernels, KeyValue, Line, MeterPort, System, Updater } from "../../modules/board.js";
+import { FACTORY_FILE, chipOn } from "./chip.js";
+import { MemoryFiles, type Files } from "./files.js";
 import { MemoryNetwork } from "./memory-network.js";
+import type { SimulatedPanel } from "./simulated-panel.js";
+import { SimulatedWifi } from "./simulated-wifi.js";
 import { VirtualClock } from "./virtual-clock.js";
 
 /** A port that gives exactly the bytes that it is fed. */
@@ -42,6 +45,52 @@ export class FedPort implements MeterPort {
 }
 
 const MAX_LOG_LINES = 100;
+const PORTAL_ADDRESS = "192.0.2.1";
+
+class MemorySystem implements System {
+  readonly name = "memory";
+  readonly id = "02000000a1b2";
+  resetReason = "power_on";
+  abortReason: string | undefined;
+  /** What `utcMs` gives. */
+  time: number | undefined;
+  restarts = 0;
+  readonly assets = new Map<string, Uint8Array>();
+  readonly logged: string[] = [];
+  readonly #files: Files;
+
+  constructor(files: Files) {
+    this.#files = files;
+  }
+
+  factoryData(): Uint8Array | undefined {
+    return this.#files.read(FACTORY_FILE);
+  }
+
+  asset(name: string): Uint8Array | undefined {
+    return this.assets.get(name);
+  }
+
+  random(length: number): Uint8Array {
+    return new Uint8Array(length).map(() => Math.random() * 256);
+  }
+
+  freeHeap(): undefined {
+    return undefined;
+  }
+
+  utcMs(): number | undefined {
+    return this.time;
+  }
+
+  restart(): void {
+    this.restarts++;
+  }
+
+  log(message: string): void {
+    if (this.logged.push(message) > MAX_LOG_LINES) this.logged.shift();
+  }
+}
 
 /** A whole board in script, on a virtual clock. Give the same `files` to a second one to play a restart. */
 export class MemoryBoard implements Board {
@@ -49,20 +98,29 @@ export class MemoryBoard implements Board {
   readonly network = new MemoryNetwork(this.clock);
   readonly kernels: Kernels;
   readonly files: Files;
-  readonly storage: KeyValue;
-  readonly system: System;
-  readonly logged: string[] = [];
+  readonly system: MemorySystem;
+  readonly panel: SimulatedPanel;
+  storage: KeyValue;
+  flash: Flash;
+  updater: Updater;
   port: MeterPort = new FedPort();
+  wifi: SimulatedWifi | undefined;
 
   constructor(kernels: Kernels, files: Files = new MemoryFiles()) {
     this.kernels = kernels;
     this.files = files;
-    this.storage = keyValueOn(files);
-    this.system = {
-      name: "memory",
-      log: (message) => {
-        if (this.logged.push(message) > MAX_LOG_LINES) this.logged.shift();
-      },
-    };
+    this.system = new MemorySystem(files);
+    ({ storage: this.storage, flash: this.flash, updater: this.updater, panel: this.panel } = chipOn(files));
+  }
+
+  get logged(): readonly string[] {
+    return this.system.logged;
+  }
+
+  /** Makes it a dongle that has to join a network first. */
+  withWifi(): this {
+    const wifi = (this.wifi = new SimulatedWifi(this.clock, PORTAL_ADDRESS));
+    this.network.address = () => wifi.joined && this.network.home;
+    return this;
   }
 }

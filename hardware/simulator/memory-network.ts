@@ -1,5 +1,16 @@
 import { CLOSED } from "../../modules/board.js";
-import type { Clock, Listener, ListenOptions, Network, Socket, SocketEvents, Timer } from "../../modules/board.js";
+import type {
+  Clock,
+  Listener,
+  ListenOptions,
+  Network,
+  Socket,
+  SocketEvents,
+  UdpOptions,
+  UdpSocket,
+  Timer,
+} from "../../modules/board.js";
+import { MemoryUdp } from "./memory-udp.js";
 
 /** The ESP32's TCP window: the most that can be on its way in one direction. */
 export const WINDOW_BYTES = 5744;
@@ -124,11 +135,28 @@ class MemorySocket implements Socket {
 export class MemoryNetwork implements Network {
   /** Where the next connections come from. Where they go to is the address given to `connect`. */
   clientAddress = "192.0.2.2";
+  /** The board's own address. */
+  home: string | undefined = "198.51.100.7";
+  servers: readonly string[] = ["198.51.100.1"];
   readonly #clock: Clock;
+  readonly #udp: MemoryUdp;
   readonly #listeners = new Map<number, ListenOptions>();
 
   constructor(clock: Clock) {
     this.#clock = clock;
+    this.#udp = new MemoryUdp(clock);
+  }
+
+  address(): string | undefined {
+    return this.home;
+  }
+
+  nameServers(): readonly string[] {
+    return this.servers;
+  }
+
+  udp(options: UdpOptions): UdpSocket {
+    return this.#udp.open(options, this.home ?? "0.0.0.0");
   }
 
   listen(options: ListenOptions): Listener {

@@ -6,10 +6,13 @@ import {
   type Socket,
   type SocketEvents,
   type Timer,
+  type UdpOptions,
+  type UdpSocket,
 } from "../../modules/board.js";
 import { logUncaught } from "./guard.js";
 import { POLL_MS, type Poller, type Watcher } from "./poller.js";
 import { sockets } from "./sockets.js";
+import { ANY_ADDRESS, Datagrams } from "./udp.js";
 
 const NO_SLOT = -1;
 
@@ -25,7 +28,7 @@ class Connection implements Socket, Watcher {
   constructor(poller: Poller, slot: number, remoteAddress: string, events?: SocketEvents) {
     this.#poller = poller;
     this.#slot = slot;
-    this.localAddress = slot < 0 ? "0.0.0.0" : sockets.localAddress(slot);
+    this.localAddress = slot < 0 ? ANY_ADDRESS : sockets.localAddress(slot);
     this.remoteAddress = remoteAddress;
     this.events = events;
     if (slot < 0) this.#remindOfEnd();
@@ -106,18 +109,35 @@ class Acceptor implements Listener, Watcher {
   }
 }
 
+/** What the board knows of its place in the network. */
+export interface Link extends Pick<Network, "address" | "nameServers"> {
+  /** Where listeners listen. Without it, everywhere. */
+  readonly bind?: string;
+}
+
 export class XsNetwork implements Network {
   readonly #poller: Poller;
-  readonly #address: string;
+  readonly #link: Link;
 
-  /** `address` is where listeners listen. */
-  constructor(poller: Poller, address = "0.0.0.0") {
+  constructor(poller: Poller, link: Link) {
     this.#poller = poller;
-    this.#address = address;
+    this.#link = link;
+  }
+
+  address(): string | undefined {
+    return this.#link.address();
+  }
+
+  nameServers(): readonly string[] {
+    return this.#link.nameServers();
+  }
+
+  udp(options: UdpOptions): UdpSocket {
+    return new Datagrams(this.#poller, options, this.#link.bind ?? ANY_ADDRESS, this.address());
   }
 
   listen(options: ListenOptions): Listener {
-    return new Acceptor(this.#poller, this.#address, options);
+    return new Acceptor(this.#poller, this.#link.bind ?? ANY_ADDRESS, options);
   }
 
   connect(address: string, port: number, events: SocketEvents): Socket {

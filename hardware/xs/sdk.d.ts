@@ -39,3 +39,9 @@ declare module "crypt" {
 declare module "p1-dongle/board" {
   export function setUp(): import("./setup.js").Setup;
 }
+
+declare module "Resource" {
+  /** A read-only buffer that typed arrays accept. */
+  const Resource: { new (name: string): ArrayBuffer; exists(name: string): boolean };
+  export default Resource;
+}

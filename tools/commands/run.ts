@@ -1,4 +1,5 @@
 import { isIPv4 } from "node:net";
+import { resolve } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { openBoard, type Source } from "../../hardware/node/board.js";
 import { FolderFiles } from "../../hardware/node/folder-files.js";
@@ -61,29 +62,35 @@ function openFiles(folder: string | undefined): Files {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { bind, port } = flags;
+  const { bind } = flags;
   readKey(flags.key, "key");
   const source = sourceOf(flags);
   const key = flags.key ?? (source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined);
-  const board = await openBoard({ source, bind, files: openFiles(flags.data) });
-  let dongle: Dongle | undefined;
-  try {
-    await new Promise((stop, fail) => {
-      process.once("SIGINT", stop).once("SIGTERM", stop);
-      dongle = new Dongle(board, {
-        port,
-        key,
-        onListening: (opened) => console.log(`http://${bind === "0.0.0.0" ? "127.0.0.1" : bind}:${opened}`),
-        onError: (reason) => {
-          const advice = "Choose another --port or --bind; --port 0 picks a free port.";
-          fail(
-            new Failure(`Cannot listen on ${bind}:${port}: ${reason.replace(/\.$/, "")}. ${advice}`, EXIT_UNREADABLE),
-          );
-        },
-      });
+  const files = openFiles(flags.data);
+  const identity = flags.data === undefined ? String(flags.port) : resolve(flags.data);
+  let { port } = flags;
+  let end: (outcome: "stop" | "restart" | Failure) => void = () => {};
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => end("stop"));
+
+  for (let restarted = false; ; restarted = true) {
+    const ended = new Promise((settle) => (end = settle));
+    const board = await openBoard({ source, bind, files, identity, restarted, restart: () => end("restart") });
+    const dongle = new Dongle(board, {
+      port,
+      key,
+      onListening(opened) {
+        port = opened;
+        if (!restarted) console.log(`http://${bind === "0.0.0.0" ? "127.0.0.1" : bind}:${opened}`);
+      },
+      onError(reason) {
+        const advice = "Choose another --port or --bind; --port 0 picks a free port.";
+        end(new Failure(`Cannot listen on ${bind}:${port}: ${reason.replace(/\.$/, "")}. ${advice}`, EXIT_UNREADABLE));
+      },
     });
-  } finally {
-    dongle?.close();
+    const outcome = await ended;
+    dongle.close();
     board.close();
+    if (outcome instanceof Failure) throw outcome;
+    if (outcome === "stop") return;
   }
 }

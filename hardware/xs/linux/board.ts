@@ -1,5 +1,6 @@
 import { BridgePort } from "../../simulator/bridge-port.js";
-import { keyValueOn } from "../../simulator/files.js";
+import { FACTORY_FILE, chipOn, idFrom } from "../../simulator/chip.js";
+import { asset } from "../assets.js";
 import { XsClock } from "../clock.js";
 import { XsKernels } from "../kernels.js";
 import { XsNetwork } from "../network.js";
@@ -7,7 +8,7 @@ import { Poller } from "../poller.js";
 import type { Setup } from "../setup.js";
 import { FolderFiles, TransientFiles } from "./files.js";
 import { type Flags, readFlags } from "./flags.js";
-import { exit, log, print, resolve } from "./process.js";
+import { exit, log, print, random, resolve, restart } from "./process.js";
 
 const WRONG_CALL = 2;
 
@@ -23,20 +24,38 @@ function addressOf(host: string): string {
 function assemble(flags: Flags): Setup {
   const bind = addressOf(flags.bind);
   const clock = new XsClock(log);
-  const network = new XsNetwork(new Poller(clock, log), bind);
+  const home = bind === "0.0.0.0" ? "127.0.0.1" : bind;
+  const nameServers = flags.nameServer === undefined ? [] : [addressOf(flags.nameServer)];
+  const network = new XsNetwork(new Poller(clock, log), { bind, address: () => home, nameServers: () => nameServers });
+  const kernels = new XsKernels();
+  const files = flags.data === undefined ? new TransientFiles() : new FolderFiles(flags.data);
+  let { port } = flags;
   return {
     board: {
+      ...chipOn(files),
       clock,
-      kernels: new XsKernels(),
+      kernels,
       port: new BridgePort({ network, clock, address: addressOf(flags.input.host), port: flags.input.port }),
       network,
-      storage: keyValueOn(flags.data === undefined ? new TransientFiles() : new FolderFiles(flags.data)),
-      system: { name: "linux", log },
+      wifi: undefined,
+      system: {
+        name: "linux",
+        id: idFrom(kernels, flags.data ?? ""),
+        resetReason: "power_on",
+        abortReason: undefined,
+        factoryData: () => files.read(FACTORY_FILE),
+        asset,
+        random: (length) => new Uint8Array(random(length)),
+        freeHeap: () => undefined,
+        utcMs: () => Date.now(),
+        restart: () => restart(`--port=${port}`),
+        log,
+      },
     },
     options: {
-      port: flags.port,
+      port,
       key: flags.key,
-      onListening: (port) => print(`http://${bind === "0.0.0.0" ? "127.0.0.1" : bind}:${port}`),
+      onListening: (opened) => print(`http://${home}:${(port = opened)}`),
       onError: fail,
     },
   };

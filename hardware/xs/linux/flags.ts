@@ -1,8 +1,9 @@
 import { frozen } from "../../../modules/frozen.js";
 import { argument } from "./process.js";
 
-const FLAGS = frozen(["--input", "--key", "--port", "--bind", "--data"]);
-const USAGE = "Usage: p1-dongle --input tcp://HOST:PORT [--key KEY] [--port PORT] [--bind ADDRESS] [--data DIR]";
+const FLAGS = frozen(["--input", "--key", "--port", "--bind", "--data", "--name-server"]);
+const USAGE =
+  "Usage: p1-dongle --input tcp://HOST:PORT [--key KEY] [--port PORT] [--bind ADDRESS] [--data DIR] [--name-server ADDRESS]";
 const SCHEME = "tcp://";
 
 export interface Flags {
@@ -11,6 +12,7 @@ export interface Flags {
   readonly port: number;
   readonly bind: string;
   readonly data: string | undefined;
+  readonly nameServer: string | undefined;
 }
 
 function parsePort(flag: string, text: string, lowest: number): number {
@@ -41,5 +43,6 @@ export function readFlags(): Flags {
     port: parsePort("--port", values.get("--port") ?? "8080", 0),
     bind: values.get("--bind") ?? "127.0.0.1",
     data: values.get("--data"),
+    nameServer: values.get("--name-server"),
   };
 }

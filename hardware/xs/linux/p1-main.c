@@ -1,11 +1,14 @@
 // The host on Linux: starts XS, calls the main module's default export and runs GLib's loop for the timers.
 // P1_HEAP_BYTES in the environment caps the heap and the stack together, as a device's memory does.
 
+#define _GNU_SOURCE
 #include "xsAll.h"
 #include "xs.h"
 #include "mc.xs.h"
 
 #include <netdb.h>
+#include <sys/random.h>
+#include <unistd.h>
 
 #define DEVICE_SLOT_BYTES 16
 
@@ -53,6 +56,22 @@ void p1_process_print(xsMachine *the) {
 void p1_process_log(xsMachine *the) { fprintf(stderr, "%s\n", xsToString(xsArg(0))); }
 
 void p1_process_exit(xsMachine *the) { exit(xsToInteger(xsArg(0))); }
+
+void p1_process_restart(xsMachine *the) {
+  char **words = g_new0(char *, argument_count + 3);
+  memcpy(words, arguments - 1, (argument_count + 1) * sizeof(char *));
+  words[argument_count + 1] = xsToString(xsArg(0));
+  closefrom(STDERR_FILENO + 1);
+  execv(words[0], words);
+  perror("The restart failed");
+  exit(EXIT_FAILURE);
+}
+
+void p1_process_random(xsMachine *the) {
+  int length = xsToInteger(xsArg(0));
+  xsResult = xsArrayBuffer(NULL, length);
+  if (getrandom(xsToArrayBuffer(xsResult), length, 0) != length) xsUnknownError("no random bytes");
+}
 
 void p1_process_resolve(xsMachine *the) {
   struct addrinfo hints = {.ai_family = AF_INET}, *found;

@@ -7,6 +7,9 @@ export const print: (line: string) => void = native("p1_process_print");
 /** Writes a line to standard error. */
 export const log: (line: string) => void = native("p1_process_log");
 export const exit: (status: number) => never = native("p1_process_exit");
+/** Runs the program anew in this process, with one more argument. */
+export const restart: (argument: string) => never = native("p1_process_restart");
+export const random: (length: number) => ArrayBuffer = native("p1_process_random");
 /** The IPv4 address of a host name or address. It blocks, so it is for the start only. */
 export const resolve: (host: string) => string | undefined = native("p1_process_resolve");
 /** The bytes of heap in use, garbage included unless `collect`, with a slot counted as the 16 bytes of a device. */

@@ -170,5 +170,5 @@ const SCENARIOS = frozen({
 export default function () {
   const clock = new XsClock(log);
   const poller = new Poller(clock, log);
-  SCENARIOS[argument(0)]({ clock, poller, network: new XsNetwork(poller, LOOPBACK) }, Number(argument(1)));
+  SCENARIOS[argument(0)]({ clock, poller, network: new XsNetwork(poller, { bind: LOOPBACK }) }, Number(argument(1)));
 }

@@ -1,0 +1,96 @@
+import type { Clock, Timer, Wifi, WifiEvents, WifiFailure, WifiNetwork } from "../../modules/board.js";
+import { frozen } from "../../modules/frozen.js";
+
+export interface SimulatedNetwork {
+  readonly ssid: string;
+  /** Empty for an open network. */
+  readonly password: string;
+  readonly rssi: number;
+  readonly hidden?: boolean;
+}
+
+export const HOME: SimulatedNetwork = frozen({ ssid: "Home", password: "sunny-kitchen", rssi: -52 });
+
+const NEIGHBOURHOOD: readonly SimulatedNetwork[] = frozen([
+  HOME,
+  { ...HOME, rssi: -71 },
+  { ssid: "Café Gëlle Fra", password: "", rssi: -78 },
+  { ssid: "<img src=x onerror=alert(1)>", password: "not-your-network", rssi: -86 },
+  { ssid: "Attic", password: HOME.password, rssi: -64, hidden: true },
+]);
+
+const JOIN_MS = 800;
+const SCAN_MS = 500;
+
+/** A radio among a few networks. It carries no traffic: the board's own network does. */
+export class SimulatedWifi implements Wifi {
+  readonly portalAddress: string;
+  events: WifiEvents | undefined;
+  joined: SimulatedNetwork | undefined;
+  accessPoint: { ssid: string; password: string | undefined } | undefined;
+  hostName: string | undefined;
+  power: number | undefined;
+  readonly #clock: Clock;
+  #networks = NEIGHBOURHOOD;
+  #attempt: Timer | undefined;
+
+  constructor(clock: Clock, portalAddress: string) {
+    this.#clock = clock;
+    this.portalAddress = portalAddress;
+  }
+
+  /** Changes what is on the air, as a router's restart does. */
+  setNetworks(networks: readonly SimulatedNetwork[]): void {
+    this.#networks = networks;
+    if (this.joined && !networks.includes(this.joined)) this.#fail("lost");
+  }
+
+  join(ssid: string, password: string): void {
+    this.leave();
+    this.#attempt = this.#clock.after(JOIN_MS, () => {
+      this.#attempt = undefined;
+      const network = this.#networks.find((candidate) => candidate.ssid === ssid);
+      if (network?.password !== password) return this.#fail(network ? "wrong_password" : "not_found");
+      this.joined = network;
+      this.events?.onJoined();
+    });
+  }
+
+  leave(): void {
+    this.#attempt?.cancel();
+    this.#attempt = this.joined = undefined;
+  }
+
+  rssi(): number | undefined {
+    return this.joined?.rssi;
+  }
+
+  scan(done: (networks: WifiNetwork[] | undefined) => void): void {
+    if (this.#attempt) return void this.#clock.after(0, () => done(undefined));
+    this.#clock.after(SCAN_MS, () => {
+      const visible = this.#networks.filter(({ hidden }) => !hidden);
+      done(visible.map(({ ssid, rssi, password }) => ({ ssid, rssi, secure: password !== "" })));
+    });
+  }
+
+  openAccessPoint(ssid: string, password?: string): void {
+    this.accessPoint = { ssid, password };
+  }
+
+  closeAccessPoint(): void {
+    this.accessPoint = undefined;
+  }
+
+  setHostName(name: string): void {
+    this.hostName = name;
+  }
+
+  setPower(dbm: number): void {
+    this.power = dbm;
+  }
+
+  #fail(reason: WifiFailure): void {
+    this.joined = undefined;
+    this.events?.onFailed(reason);
+  }
+}
