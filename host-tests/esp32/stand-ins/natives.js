@@ -1,0 +1,79 @@
+// What the project's C functions give to script, by name, over a model of the chip.
+
+const text = (bytes) => Buffer.from(bytes).toString();
+
+export const REASON = { ASSOC_LEAVE: 8, HANDSHAKE_TIMEOUT: 15, BEACON_TIMEOUT: 200, NO_AP_FOUND: 201 };
+export const EVENT = { GOT_ADDRESS: -1, LOST_ADDRESS: -2, SCAN_DONE: -3, SCAN_FAILED: -4 };
+
+export const NATIVES = {
+  p1_clock_ms: ({ clock }) => clock.now(),
+  p1_bytes_mark_bad_utf8: (_, bytes) => bytes,
+  p1_sockets_poll: () => 0,
+
+  p1_uart_open: ({ uart }, pin, pullUp) => uart.openError ?? void Object.assign(uart, { pin, pullUp }),
+  p1_uart_configure: ({ uart }, ...line) => uart.configureError ?? void (uart.line = line),
+  p1_uart_overflows: ({ uart }) => uart.overflows,
+  p1_uart_read({ uart }, into) {
+    if (uart.openError) throw new Error("On a chip, this reads a queue that was never made.");
+    const bytes = uart.waiting.splice(0, into.length);
+    into.set(bytes);
+    return bytes.length;
+  },
+
+  p1_system_mac: () => "a0b1c2d3e4f5",
+  p1_system_reset_reason: (chip) => chip.resetReason,
+  p1_system_watch_aborts: (chip) => chip.abortNote,
+  p1_system_on_abort: (chip, reason) => void (chip.abortNote = reason),
+  p1_system_random: (_, into) => void crypto.getRandomValues(into),
+  p1_system_free_heap: () => 81_920,
+  p1_system_restart: (chip) => void chip.restarts++,
+  p1_system_log: (chip, message) => void chip.log.push(message),
+  p1_system_rest: (chip) => void chip.rests++,
+  p1_image_state: (chip) => chip.imageState,
+  p1_image_confirm: (chip) => (chip.flashBroken ? "ESP_FAIL" : void (chip.imageState = "confirmed")),
+
+  p1_wifi_start: ({ radio }, portal, power) => radio.startError ?? void Object.assign(radio, { portal, power }),
+  p1_wifi_next_event: ({ radio }) => radio.events.shift() ?? 0,
+  p1_wifi_connect({ radio }, ssid, password) {
+    if (ssid.length === 0 || ssid.length > 32) return "ESP_ERR_WIFI_SSID";
+    if (password.length > 64) return "ESP_ERR_WIFI_PASSWORD";
+    if (radio.startError) return "ESP_ERR_WIFI_NOT_INIT";
+    if (radio.active || radio.busyCalls-- > 0) return "ESP_ERR_WIFI_STATE";
+    radio.active = true;
+    radio.attempts.push([text(ssid), text(password), radio.hostName]);
+  },
+  p1_wifi_disconnect({ radio, clock }) {
+    if (radio.active) clock.after(radio.leavingMs, () => radio.events.push(REASON.ASSOC_LEAVE));
+    radio.active = false;
+    radio.address = undefined;
+  },
+  p1_wifi_rssi: ({ radio }) => (radio.active ? -61 : undefined),
+  p1_wifi_address: ({ radio }) => radio.address,
+  p1_wifi_name_server: ({ radio }, rank) => radio.nameServers[rank],
+  p1_wifi_start_scan({ radio }) {
+    if (radio.startError) return "ESP_ERR_WIFI_NOT_INIT";
+    if (radio.active && !radio.address) return "ESP_ERR_WIFI_STATE";
+    radio.scanning = true;
+  },
+  p1_wifi_next_network({ radio }, record) {
+    const network = radio.found.shift();
+    const name = network && Buffer.from(network.ssid);
+    if (network) record.set([network.rssi, network.secure ? 1 : 0, name.length, ...name]);
+    return network !== undefined;
+  },
+  p1_wifi_end_scan({ radio }) {
+    if (radio.scanning) radio.events.push(EVENT.SCAN_FAILED);
+    radio.scanning = false;
+    radio.found = [];
+  },
+  p1_wifi_open_access_point({ radio }, ssid, password) {
+    radio.accessPoint = undefined;
+    if (password.length > 63 || (password.length > 0 && password.length < 8)) return "ESP_ERR_WIFI_PASSWORD";
+    radio.accessPoint = [text(ssid), text(password)];
+  },
+  p1_wifi_close_access_point: ({ radio }) => void (radio.accessPoint = undefined),
+  p1_wifi_set_host_name: ({ radio }, name) =>
+    name.length > 32 ? "ESP_ERR_ESP_NETIF_INVALID_PARAMS" : void (radio.hostName = name),
+  p1_wifi_set_power: ({ radio }, power) =>
+    power < 8 || power > 84 ? "ESP_ERR_INVALID_ARG" : void (radio.power = power),
+};
