@@ -1,6 +1,6 @@
 import type { Clock, Kernels, Timer, Wifi, WifiEvents, WifiFailure, WifiNetwork } from "../../modules/board.js";
 import type { Log } from "../xs/guard.js";
-import * as radio from "./radio.js";
+import { failureOf, isOwnLeaving, radio } from "./radio.js";
 
 const PORTAL_ADDRESS = "192.0.2.1";
 const START_DBM = 10;
@@ -123,7 +123,7 @@ export class RadioWifi implements Wifi {
       this.#address = address;
       this.events?.onJoined();
     } else if (this.#phase === "joined") this.#fail("lost");
-    else if (event !== radio.LOST_ADDRESS && !radio.isOwnLeaving(event)) this.#fail(radio.failureOf(event));
+    else if (event !== radio.LOST_ADDRESS && !isOwnLeaving(event)) this.#fail(failureOf(event));
   }
 
   #fail(reason: WifiFailure): void {
