@@ -39,7 +39,8 @@ describe("firmware:check, on a copy of the project", function () {
   const append = (file, text) => change(file, (before) => `${before}\n${text}\n`);
 
   before(() => {
-    root = mkdtempSync(join(tmpdir(), "p1-check-"));
+    // With a capital, since mcconfig turns some of its arguments into lower case.
+    root = mkdtempSync(join(tmpdir(), "P1-check-"));
     for (const path of ["manifest.json", "modules", "hardware", "build"])
       cpSync(join(ROOT, path), join(root, path), { recursive: true });
     rmSync(join(root, "build/pages"), { recursive: true, force: true });
@@ -66,7 +67,7 @@ describe("firmware:check, on a copy of the project", function () {
 
   it("fails on a module that does not resolve", () => {
     append(SCRIPT, 'import "./nowhere.js";');
-    assertFails(/module "p1-dongle\/modules\/nowhere" not found/);
+    assertFails(/module "\.\/nowhere\.js" not found/);
   });
 
   it("fails on a module whose imports the linker would not follow", () => {

@@ -53,7 +53,7 @@ function validate(name: string, { build = {}, config }: BoardManifest): BoardDat
   const data = config?.p1 ?? {};
   const missing = REQUIRED.find((key) => data[key] === undefined);
   if (missing) throw new Error(`config.p1.${missing} is missing`);
-  if (!/^[\w-]+$/.test(name)) throw new Error("the folder's name may hold only letters, digits, - and _");
+  if (!/^[a-z0-9_-]+$/.test(name)) throw new Error("the folder's name may hold only a to z, digits, - and _");
   if (data.name !== name) throw new Error(`name must be "${name}", as the folder is called`);
   const chip = data.chip as Chip;
   if (!Object.hasOwn(USABLE, chip)) throw new Error(`chip must be one of ${Object.keys(USABLE).join(", ")}`);
@@ -92,7 +92,8 @@ export function loadBoard(name: string, root = ROOT): BoardData {
  */
 export function mcconfigArguments(board: BoardData, outFolder: string, root = ROOT): string[] {
   for (const folder of [outFolder, join(root, "build/pages")]) mkdirSync(folder, { recursive: true });
-  return [join(root, "manifest.json"), "-p", `esp32:${join(boardsFolder(root), board.name)}`, "-o", resolve(outFolder)];
+  // Not `esp32:FOLDER`, because mcconfig turns that path into lower case. hardware/xs/manifest.json finds the folder.
+  return [join(root, "manifest.json"), "-p", `esp32/${board.name}`, "-o", resolve(outFolder)];
 }
 
 /** `bin` gets the images. `tmp` gets the makefile, and ESP-IDF's project in `xsProj-<chip>`. */

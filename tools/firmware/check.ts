@@ -33,7 +33,8 @@ try {
     try {
       console.log(`${name}: passed\n${describe(await check.check(name))}`);
     } catch (error) {
-      const { message } = error as Error;
+      // The SDK's makefile asks git for ESP-IDF's version, which this check can do without.
+      const message = (error as Error).message.replace(/^fatal: not a git repository.*\n/m, "");
       console.error(message === previousFault ? `${name}: FAILED in the same way` : `${name}: FAILED\n${message}`);
       previousFault = message;
       process.exitCode = 1;
