@@ -40,8 +40,8 @@ declare module "embedded:storage/flash" {
 }
 
 declare module "embedded:update" {
+  /** Without `write`, which always throws when appending. */
   export interface Writer {
-    write(bytes: Uint8Array): void;
     complete(): void;
     close(): void;
   }

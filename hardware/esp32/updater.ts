@@ -10,6 +10,9 @@ type State = ReturnType<Updater["state"]>;
 // In p1-system.c, since the SDK knows nothing of rollback. `confirm` gives the name of ESP-IDF's error, if any.
 const imageState: () => State = native("p1_image_state");
 const confirmImage: () => string | undefined = native("p1_image_confirm");
+// The C function behind the writer's `write`. That method always passes an offset on, even an undefined one, and
+// when appending the C function refuses any second argument, so the method itself can never succeed.
+const append: (this: Writer, bytes: Uint8Array) => void = native("xs_update_write");
 
 /** ESP-IDF's esp_chip_id_t. */
 function chipIdOf(chip: Chip): number {
@@ -42,7 +45,7 @@ class SlotUpdate implements Update {
 
   write(bytes: Uint8Array): void {
     try {
-      if (bytes.length > 0) this.#writer.write(bytes);
+      if (bytes.length > 0) append.call(this.#writer, bytes);
     } catch (error) {
       throw explained("The file is not an image that fits the slot, or the flash failed", error);
     }

@@ -10,10 +10,10 @@ let setUp;
 export async function load() {
   if (setUp) return;
   register("./hooks.js", import.meta.url);
-  globalThis.native =
-    (name) =>
-    (...values) =>
-      NATIVES[name](bench.chip, ...values);
+  globalThis.native = (name) =>
+    function (...values) {
+      return NATIVES[name].call(this, bench.chip, ...values);
+    };
   try {
     ({ setUp } = await import(import.meta.resolve("#hardware/esp32/board.js") + TAG));
   } finally {

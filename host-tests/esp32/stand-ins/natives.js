@@ -32,6 +32,11 @@ export const NATIVES = {
   p1_image_state: (chip) => chip.imageState,
   p1_image_confirm: (chip) => (chip.flashBroken ? "ESP_FAIL" : void (chip.imageState = "confirmed")),
 
+  /** The SDK's own, which acts on the writer that it is called on. */
+  xs_update_write(_, ...values) {
+    this.xs_update_write(...values);
+  },
+
   p1_wifi_start: ({ radio }, portal, power) => radio.startError ?? void Object.assign(radio, { portal, power }),
   p1_wifi_next_event: ({ radio }) => radio.events.shift() ?? 0,
   p1_wifi_connect({ radio }, ssid, password) {

@@ -28,6 +28,7 @@ export class Digital {
   }
 
   read() {
+    if (this.#state.mode === Digital.Output) throw new Error("can't read output");
     return this.#state.levels.at(-1);
   }
 
@@ -43,11 +44,10 @@ export const keyValue = {
     if (!path) throw new Error("no path");
     if (nvs.error) throw new Error(nvs.error);
     return {
-      read(key, ...rest) {
+      read(key) {
         const value = nvs.values.get(`${path}/${key}`);
         if (value === undefined) return undefined;
         if (!(value instanceof Uint8Array)) throw new TypeError("mismatch");
-        if (rest.length > 0) throw new TypeError("invalid buffer");
         return value.slice().buffer;
       },
       write(key, value) {
@@ -88,9 +88,10 @@ class Partition {
     bytes.forEach((byte, index) => (this.bytes[offset + index] &= byte));
   }
 
-  eraseBlock(first, ...rest) {
+  eraseBlock(first, last) {
     if (this.readOnly) throw new Error("read-only");
-    const end = rest.length > 0 ? rest[0] | 0 : (first | 0) + 1;
+    // The script half always passes both on, so the C half's default for the second never applies.
+    const end = last | 0;
     this.#check((first | 0) * BLOCK, (end - (first | 0)) * BLOCK, "erase failed");
     this.bytes.fill(0xff, (first | 0) * BLOCK, end * BLOCK);
     bench.chip.erasedBlocks += end - (first | 0);
@@ -124,7 +125,11 @@ export const update = {
     };
     chip.openUpdates++;
     return {
-      write(bytes, ...rest) {
+      // The script half always passes the offset on, and the C half counts its arguments.
+      write(bytes, offset) {
+        this.xs_update_write(bytes, offset);
+      },
+      xs_update_write(bytes, ...rest) {
         checkOpen();
         if (mode === "a" && rest.length > 0) throw new Error("offset not allowed");
         const end = length + bytes.length;
