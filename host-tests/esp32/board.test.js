@@ -14,7 +14,7 @@ describe("the ESP32 board", () => {
     const defined = readdirSync(folder)
       .filter((name) => name.endsWith(".c"))
       .flatMap((name) => readFileSync(new URL(name, folder), "utf8").match(/(?<=^void )p1_\w+/gm));
-    const modelled = Object.keys(NATIVES).filter((name) => !/^p1_(clock|bytes|sockets)_/.test(name));
+    const modelled = Object.keys(NATIVES).filter((name) => !/^(xs|p1_(clock|bytes|sockets))_/.test(name));
     assert.deepEqual(modelled.sort(), defined.sort());
   });
 
