@@ -46,7 +46,8 @@ static void count_overflow(void) {
   // A stall that fills the ring has filled the event queue long before, so the ring's level is checked too.
   size_t waiting = 0;
   uart_get_buffered_data_len(PORT, &waiting);
-  bool lost = waiting >= RING_BYTES;
+  // The driver stops at the first FIFO load that does not fit, and leaves that one out of the level.
+  bool lost = waiting > RING_BYTES - UART_HW_FIFO_LEN(PORT);
   uart_event_t event;
   while (xQueueReceive(events, &event, 0)) lost |= event.type == UART_FIFO_OVF || event.type == UART_BUFFER_FULL;
   if (lost && !overflowing) overflows++;

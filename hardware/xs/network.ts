@@ -90,7 +90,8 @@ class Acceptor implements Listener, Watcher {
 
   close(): void {
     this.#announcement?.cancel();
-    if (this.#slot >= 0) this.#poller.close(this.#slot, true);
+    // Never as an abort: lwIP would look for unsent data past the end of a listener's smaller control block.
+    if (this.#slot >= 0) this.#poller.close(this.#slot);
     this.#slot = NO_SLOT;
   }
 

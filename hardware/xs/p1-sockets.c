@@ -7,6 +7,7 @@
 #include <string.h>
 
 #if ESP32
+#include "esp_system.h"
 #include "lwip/sockets.h"
 #define BSD(name) lwip_##name
 #else
@@ -28,6 +29,8 @@
 // Linux would take megabytes, and so hide the short writes and slow readers that a device sees.
 #define LINUX_SEND_BUFFER 16384
 #define MAX_DRAINED_BYTES 16384
+// Full send buffers on every socket would take more than the heap has, and the radio needs some to hear the ACKs.
+#define HEAP_RESERVE_BYTES 16384
 
 enum { READABLE = 1, WRITABLE = 2, BROKEN = 4 };
 
@@ -54,7 +57,10 @@ static bool endpoint_args(xsMachine *the, int index, struct sockaddr_in *endpoin
   return port >= 0 && port <= 0xFFFF && address_arg(the, index, &endpoint->sin_addr);
 }
 
-static void return_outcome(xsMachine *the, int result) { xsmcSetInteger(xsResult, result < 0 ? -errno : result); }
+// For a failure of the interface, lwIP sets errno to -1, which negated would pass for a success.
+static void return_outcome(xsMachine *the, int result) {
+  xsmcSetInteger(xsResult, result >= 0 ? result : errno > 0 ? -errno : -EIO);
+}
 
 static void return_address(xsMachine *the, struct in_addr address) {
   char text[INET_ADDRSTRLEN];
@@ -64,10 +70,19 @@ static void return_address(xsMachine *the, struct in_addr address) {
 
 static bool try_later(void) { return errno == EWOULDBLOCK || errno == EINPROGRESS || errno == EINTR || errno == ENOMEM; }
 
+static bool heap_is_low(void) {
+#if ESP32
+  return esp_get_free_heap_size() < HEAP_RESERVE_BYTES;
+#else
+  return false;
+#endif
+}
+
 static void set_option(int fd, int level, int name, int value) {
   BSD(setsockopt)(fd, level, name, &value, sizeof(value));
 }
 
+// Not for listeners. lwIP resets only if bytes are unread or unacknowledged, and else closes as usual.
 static void reset(int fd) {
   struct linger at_once = {.l_onoff = 1, .l_linger = 0};
   BSD(setsockopt)(fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof(at_once));
@@ -191,7 +206,7 @@ void p1_sockets_write(xsMachine *the) {
   void *bytes;
   xsUnsignedValue length;
   xsmcGetBufferReadable(xsArg(1), &bytes, &length);
-  int count = BSD(send)(entry->fd, bytes, length, MSG_NOSIGNAL);
+  int count = heap_is_low() ? 0 : BSD(send)(entry->fd, bytes, length, MSG_NOSIGNAL);
   if (count < 0 && try_later()) count = 0;
   if (count >= 0 && count < (int)length) entry->events |= POLLOUT;
   xsmcSetInteger(xsResult, count);
