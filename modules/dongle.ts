@@ -1,57 +1,79 @@
 // Builds the parts and connects them.
 
-import { readingRoutes } from "./api/readings.js";
+import { Access } from "./api/access.js";
+import { PAGE_ROUTES } from "./api/page.js";
+import { READING_ROUTES } from "./api/readings.js";
 import { route } from "./api/router.js";
+import { SETTINGS_ROUTES } from "./api/settings.js";
 import type { Board } from "./board.js";
-import { Meter } from "./meter/meter.js";
+import { frozen } from "./frozen.js";
+import { Meter, type MeterOptions } from "./meter/meter.js";
 import { HttpServer } from "./net/http-server.js";
 import { json } from "./net/responses.js";
-import { parseKey } from "./p1/key.js";
-import { DEFAULT_POWER_DBM, Supply } from "./portal/supply.js";
+import type { Route } from "./net/route.js";
+import { SettingsStore } from "./store/settings.js";
 import { VERSION } from "./version.js";
 
 export interface DongleOptions {
   readonly port?: number;
+  /** The ports of the portal's DNS and of mDNS, for a computer on which the usual ones are not to be had. */
+  readonly dnsPort?: number;
+  readonly mdnsPort?: number;
+  /** The meter's key until the settings change it. It is not stored. */
   readonly key?: string;
   onListening?(port: number): void;
   /** The HTTP port could not be opened. */
   onError?(reason: string): void;
 }
 
+const ROUTES: readonly Route<Dongle>[] = frozen([
+  ...PAGE_ROUTES,
+  ...READING_ROUTES,
+  ...SETTINGS_ROUTES,
+  { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
+]);
+
 export class Dongle {
+  readonly board: Board;
+  readonly settings: SettingsStore;
   readonly meter: Meter;
-  readonly #board: Board;
-  readonly #supply: Supply;
+  readonly access: Access;
   readonly #server: HttpServer;
 
-  constructor(board: Board, { port = 80, key, onListening, onError }: DongleOptions = {}) {
-    const parsed = key === undefined ? undefined : parseKey(board.kernels, key, "key");
-    if (parsed && "error" in parsed) throw new Error(parsed.error);
-    this.#board = board;
-    this.#supply = new Supply(board);
-    board.wifi?.setPower(this.#supply.power(DEFAULT_POWER_DBM));
-    this.meter = new Meter(board, { key: parsed?.key });
-    const routes = [
-      ...readingRoutes(this.meter),
-      { method: "GET", path: "/api/status", handle: () => json(this.status) },
-    ];
-    this.#server = new HttpServer({ board, port, handler: (request) => route(routes, request), onListening, onError });
+  constructor(board: Board, options: DongleOptions = {}) {
+    this.board = board;
+    const settings = (this.settings = new SettingsStore(board));
+    const refusal = options.key === undefined ? undefined : settings.change([["meter.key", options.key]], false);
+    if (refusal) throw new Error(refusal.message);
+    this.meter = new Meter(board, this.#meterOptions());
+    this.access = new Access({ board, settings, onPortal: () => false });
+    this.#server = new HttpServer({
+      board,
+      port: options.port ?? 80,
+      handler: (request) => route(ROUTES, this, request),
+      onListening: (port) => {
+        this.access.port = port;
+        options.onListening?.(port);
+      },
+      onError: options.onError,
+    });
+    settings.onChange = () => this.#configure();
   }
 
   get status(): object {
-    const { system, clock } = this.#board;
+    const { system, clock } = this.board;
     return {
       meter: this.meter.status,
       counters: { ...this.meter.counters, ...this.#server.counters },
-      wifi: { tx_power_dbm: this.#supply.power(DEFAULT_POWER_DBM) },
+      wifi: {},
       system: {
         version: VERSION,
         board: system.name,
+        id: system.id,
         uptime_s: Math.floor(clock.now() / 1000),
         reset_reason: system.resetReason,
         abort_reason: system.abortReason,
         free_heap: system.freeHeap(),
-        supply: this.#supply.status,
       },
     };
   }
@@ -59,6 +81,22 @@ export class Dongle {
   close(): void {
     this.#server.close();
     this.meter.close();
-    this.#supply.close();
+  }
+
+  /** Called after each change of the settings. */
+  #configure(): void {
+    this.meter.configure(this.#meterOptions());
+  }
+
+  #meterOptions(): MeterOptions {
+    const { key, auth_key, accept_unverified, utc_offset_min, line } = this.settings.values.meter;
+    const { kernels } = this.board;
+    return {
+      key: key ? kernels.fromHex(key) : undefined,
+      authKey: auth_key ? kernels.fromHex(auth_key) : undefined,
+      acceptUnverified: accept_unverified,
+      utcOffsetMin: utc_offset_min,
+      line,
+    };
   }
 }

@@ -1,4 +1,5 @@
 import type { Board, Kernels } from "../../modules/board.js";
+import { toHex } from "../../modules/hex.js";
 import { FileFlash } from "./file-flash.js";
 import { keyValueOn, type Files } from "./files.js";
 import { SimulatedPanel } from "./simulated-panel.js";
@@ -20,5 +21,5 @@ export function chipOn(files: Files): Pick<Board, "storage" | "flash" | "updater
 /** A locally administered MAC address that is the same whenever the seed is. */
 export function idFrom(kernels: Kernels, seed: string): string {
   const digest = kernels.sha256(kernels.bytes(seed)).subarray(0, 5);
-  return `02${Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+  return `02${toHex(digest)}`;
 }

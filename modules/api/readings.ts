@@ -1,39 +1,52 @@
+import { frozen } from "../frozen.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
 import type { Response, Upgrade, WebSocketPeer } from "../net/http-types.js";
 import { JSON_TYPE, failure } from "../net/responses.js";
-import type { Route } from "./router.js";
+import type { Route } from "../net/route.js";
 
-export function withSample(meter: Meter, sample: Sample | undefined, answer: (sample: Sample) => Response): Response {
+function withSample(meter: Meter, sample: Sample | undefined, answer: (sample: Sample) => Response): Response {
   if (sample) return answer(sample);
   const { state, message } = meter.status;
   return failure(503, state, message);
 }
 
-function live(meter: Meter): Upgrade {
-  let listener: MeterListener;
-  return {
-    onOpen(peer: WebSocketPeer) {
-      listener = { onSample: ({ json }) => peer.send(json, "text") };
-      meter.listen(listener);
-      if (meter.current) listener.onSample(meter.current);
-    },
-    onClose: () => meter.forget(listener),
-  };
+class Live implements Upgrade, MeterListener {
+  readonly #meter: Meter;
+  #peer: WebSocketPeer | undefined;
+
+  constructor(meter: Meter) {
+    this.#meter = meter;
+  }
+
+  onOpen(peer: WebSocketPeer): void {
+    this.#peer = peer;
+    this.#meter.listen(this);
+    if (this.#meter.current) this.onSample(this.#meter.current);
+  }
+
+  onSample({ json }: Sample): void {
+    this.#peer?.send(json, "text");
+  }
+
+  onClose(): void {
+    this.#meter.forget(this);
+  }
 }
 
-export function readingRoutes(meter: Meter): Route[] {
-  return [
-    {
-      method: "GET",
-      path: "/api/reading",
-      handle: () => withSample(meter, meter.current, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
-    },
-    { method: "GET", path: "/api/live", handle: () => live(meter) },
-    {
-      method: "GET",
-      path: "/api/telegram",
-      handle: () =>
-        withSample(meter, meter.latest, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
-    },
-  ];
-}
+export const READING_ROUTES: readonly Route<{ meter: Meter }>[] = frozen([
+  {
+    method: "GET",
+    path: "/api/reading",
+    access: "readings",
+    handle: ({ meter }) =>
+      withSample(meter, meter.current, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
+  },
+  { method: "GET", path: "/api/live", access: "readings", handle: ({ meter }) => new Live(meter) },
+  {
+    method: "GET",
+    path: "/api/telegram",
+    access: "readings",
+    handle: ({ meter }) =>
+      withSample(meter, meter.latest, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
+  },
+]);

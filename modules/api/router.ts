@@ -1,17 +1,27 @@
-import type { Handler, Reply, Request } from "../net/http-types.js";
+import type { Reply, Request } from "../net/http-types.js";
 import { failure } from "../net/responses.js";
+import type { Route } from "../net/route.js";
+import type { Access } from "./access.js";
 
-export interface Route {
-  readonly method: string;
-  readonly path: string;
-  readonly handle: Handler;
+export function route<Parts extends { access: Access }>(
+  routes: readonly Route<Parts>[],
+  parts: Parts,
+  request: Request,
+): Reply {
+  const misdirected = parts.access.checkHost(request);
+  if (misdirected) return misdirected;
+  const onPath = routes.filter(({ path, enabled }) => path === request.path && (enabled?.(parts) ?? true));
+  const match = onPath.find(({ method }) => method === request.method);
+  if (!match) {
+    if (onPath.length === 0) return parts.access.redirect(request) ?? notFound(routes, request);
+    const allowed = onPath.map(({ method }) => method).join(", ");
+    return failure(405, "method_not_allowed", `This address takes ${allowed}.`, { Allow: allowed });
+  }
+  return parts.access.check(request, match.access) ?? match.handle(parts, request);
 }
 
-export function route(routes: readonly Route[], request: Request): Reply {
-  const onPath = routes.filter(({ path }) => path === request.path);
-  const match = onPath.find(({ method }) => method === request.method);
-  if (match) return match.handle(request);
-  if (onPath.length === 0) return failure(404, "not_found", "There is nothing at this address. Try /api/reading.");
-  const allowed = onPath.map(({ method }) => method).join(", ");
-  return failure(405, "method_not_allowed", `This address takes ${allowed}.`, { Allow: allowed });
+function notFound<Parts>(routes: readonly Route<Parts>[], request: Request): Reply {
+  return routes.some(({ path }) => path === request.path)
+    ? failure(404, "switched_off", "This output is switched off. Switch it on in the settings.")
+    : failure(404, "not_found", "There is nothing at this address. Try /api/reading.");
 }

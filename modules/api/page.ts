@@ -1,0 +1,32 @@
+import type { Board } from "../board.js";
+import { frozen } from "../frozen.js";
+import { toHex } from "../hex.js";
+import type { Request, Response } from "../net/http-types.js";
+import { failure } from "../net/responses.js";
+import type { Route } from "../net/route.js";
+
+export const PAGE_FILE = "index.html.gz";
+const GZIP_TRAILER_BYTES = 8;
+
+const POLICY =
+  "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; " +
+  "connect-src 'self' ws: wss:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+function page({ board }: { board: Board }, request: Request): Response {
+  const body = board.system.asset(PAGE_FILE);
+  if (!body) return failure(500, "no_page", "This build has no pages. Build it again with npm run build.");
+  // The trailer holds the page's CRC-32 and its length.
+  const tag = `"${toHex(body.subarray(-GZIP_TRAILER_BYTES))}"`;
+  const headers = { ETag: tag, "Cache-Control": "no-cache" };
+  if (request.headers.get("if-none-match") === tag) return { status: 304, headers };
+  return {
+    status: 200,
+    type: "text/html; charset=utf-8",
+    headers: { ...headers, "Content-Encoding": "gzip", "Content-Security-Policy": POLICY },
+    body,
+  };
+}
+
+export const PAGE_ROUTES: readonly Route<{ board: Board }>[] = frozen([
+  { method: "GET", path: "/", access: "public", handle: page },
+]);

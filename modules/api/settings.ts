@@ -1,0 +1,40 @@
+import type { Board } from "../board.js";
+import { frozen } from "../frozen.js";
+import type { Reply, Request } from "../net/http-types.js";
+import { jsonBody } from "../net/json-body.js";
+import { failure, json } from "../net/responses.js";
+import type { Route } from "../net/route.js";
+import type { SettingsStore } from "../store/settings.js";
+import type { Access } from "./access.js";
+
+interface Parts {
+  readonly board: Board;
+  readonly settings: SettingsStore;
+  readonly access: Access;
+}
+
+function patch({ board, settings, access }: Parts, request: Request): Reply {
+  const { password } = settings.values.admin;
+  return jsonBody(board.kernels, (members) => {
+    // Someone else may have claimed the dongle while this body was on its way.
+    const overtaken = password !== settings.values.admin.password && access.check(request, "claim");
+    if (overtaken) return overtaken;
+    if (!settings.claimed && !members.has("admin.password")) {
+      return failure(400, "password_needed", "The first change must set admin.password, of 8 characters or more.");
+    }
+    const refusal = settings.change(members);
+    if (!refusal) return json(settings.shown);
+    return failure(refusal.code === "storage_failed" ? 500 : 400, refusal.code, refusal.message);
+  });
+}
+
+export const SETTINGS_ROUTES: readonly Route<Parts>[] = frozen([
+  { method: "GET", path: "/api/settings", access: "claim", handle: ({ settings }) => json(settings.shown) },
+  { method: "PATCH", path: "/api/settings", access: "claim", handle: patch },
+  {
+    method: "POST",
+    path: "/api/ticket",
+    access: "admin",
+    handle: ({ access }) => json({ ticket: access.credentials.issueTicket() }),
+  },
+]);

@@ -1,0 +1,20 @@
+import type { Reply, Request } from "./http-types.js";
+
+/**
+ * - `public`: anyone.
+ * - `lan`: anyone on the home network, for clients that cannot send a password.
+ * - `readings`: the same, unless `admin.protect_readings` is set.
+ * - `claim`: anyone until there is a password, and from then on only with it.
+ * - `admin`: only with the password.
+ */
+export type AccessLevel = "public" | "lan" | "readings" | "claim" | "admin";
+
+/** Tables of routes are frozen and stay in flash, so a route is handed the parts that it needs. */
+export interface Route<Parts> {
+  readonly method: string;
+  readonly path: string;
+  readonly access: AccessLevel;
+  /** A route that is switched off is not found. */
+  readonly enabled?: (parts: Parts) => boolean;
+  readonly handle: (parts: Parts, request: Request) => Reply;
+}

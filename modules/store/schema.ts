@@ -1,0 +1,101 @@
+// Every setting, with its default and its bounds. A new setting is a new row, and needs no migration.
+
+import { frozen } from "../frozen.js";
+
+/** A secret that is not set is "". */
+export interface Settings {
+  readonly admin: {
+    /** Its hash. */
+    readonly password: string;
+    readonly protect_readings: boolean;
+    /** One more name under which the dongle may be reached. */
+    readonly host_name: string;
+  };
+  readonly wifi: { readonly ssid: string; readonly password: string; readonly tx_power_dbm: number };
+  readonly meter: {
+    /** As 32 upper-case hex digits, like `auth_key`. */
+    readonly key: string;
+    readonly auth_key: string;
+    readonly accept_unverified: boolean;
+    readonly utc_offset_min: number;
+    /** Whether local time follows the European Union's summer time. */
+    readonly summer_time: boolean;
+    readonly line: string;
+  };
+}
+
+export type Value = string | number | boolean;
+
+export type Rule =
+  | { readonly kind: "switch"; readonly initial: boolean }
+  | { readonly kind: "number"; readonly initial: number; readonly min: number; readonly max: number }
+  | { readonly kind: "choice"; readonly initial: string; readonly choices: readonly string[] }
+  | {
+      readonly kind: "text" | "host" | "admin_password" | "wifi_password" | "key" | "auth_key";
+      readonly initial: string;
+      readonly maxBytes: number;
+      readonly secret?: boolean;
+    };
+
+const OFF: Rule = frozen({ kind: "switch", initial: false });
+const ON: Rule = frozen({ kind: "switch", initial: true });
+const HOST: Rule = frozen({ kind: "host", initial: "", maxBytes: 253 });
+
+const between = (min: number, max: number, initial: number): Rule => ({ kind: "number", initial, min, max });
+
+export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settings[Section], Rule> } = frozen({
+  admin: {
+    password: { kind: "admin_password", initial: "", maxBytes: 128, secret: true },
+    protect_readings: OFF,
+    host_name: HOST,
+  },
+  wifi: {
+    ssid: { kind: "text", initial: "", maxBytes: 32 },
+    password: { kind: "wifi_password", initial: "", maxBytes: 64, secret: true },
+    tx_power_dbm: between(2, 20, 10),
+  },
+  meter: {
+    key: { kind: "key", initial: "", maxBytes: 1024, secret: true },
+    auth_key: { kind: "auth_key", initial: "", maxBytes: 1024, secret: true },
+    accept_unverified: OFF,
+    utc_offset_min: between(-720, 840, 60),
+    summer_time: ON,
+    line: {
+      kind: "choice",
+      initial: "auto",
+      choices: ["auto", "115200_8n1", "115200_8n1_inverted", "9600_7e1", "9600_7e1_inverted"],
+    },
+  },
+});
+
+/** Says what is wrong with settings that are each valid alone. */
+export function conflictIn({ wifi }: Settings): string | undefined {
+  if (wifi.password && !wifi.ssid) return "wifi.password needs a wifi.ssid.";
+  return undefined;
+}
+
+export interface Field {
+  readonly section: keyof Settings;
+  readonly name: string;
+  readonly rule: Rule;
+}
+
+/** By `section.name`. */
+export const FIELDS: ReadonlyMap<string, Field> = frozen(
+  new Map(
+    Object.entries(SCHEMA).flatMap(([section, rules]) =>
+      Object.entries(rules).map(([name, rule]) => [`${section}.${name}`, { section, name, rule } as Field] as const),
+    ),
+  ),
+);
+
+export const DEFAULTS = frozen(
+  Object.fromEntries(
+    Object.entries(SCHEMA).map(([section, rules]) => [
+      section,
+      Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, rule.initial])),
+    ]),
+  ),
+) as unknown as Settings;
+
+export const isSecret = (rule: Rule): boolean => "secret" in rule;

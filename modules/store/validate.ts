@@ -1,0 +1,58 @@
+// From a value as a user sent it to the value that is stored. A message never repeats the value.
+
+import type { Board } from "../board.js";
+import { toHex } from "../hex.js";
+import { parseKey } from "../p1/key.js";
+import { hashPassword } from "./password.js";
+import type { Rule, Value } from "./schema.js";
+
+export const MIN_PASSWORD_LENGTH = 8;
+const HOST_CHARACTERS = "abcdefghijklmnopqrstuvwxyz0123456789.-_";
+
+export type Checked = { value: Value } | { error: string };
+type Tools = Pick<Board, "kernels" | "system">;
+
+/** null stands for the default. */
+export function validate(board: Tools, path: string, rule: Rule, given: Value | null): Checked {
+  const value = given ?? rule.initial;
+  const unless = (good: boolean, need: string): Checked => (good ? { value } : { error: `${path} must be ${need}.` });
+  switch (rule.kind) {
+    case "switch":
+      return unless(typeof value === "boolean", "true or false");
+    case "number": {
+      const good = typeof value === "number" && Number.isInteger(value) && value >= rule.min && value <= rule.max;
+      return unless(good, `a whole number from ${rule.min} to ${rule.max}`);
+    }
+    case "choice":
+      return unless(rule.choices.includes(value as string), `one of ${rule.choices.join(", ")}`);
+  }
+  if (typeof value !== "string") return unless(false, "text, in quotes");
+  if (value.includes("\0") || board.kernels.text(board.kernels.bytes(value)) !== value)
+    return unless(false, "text, without NUL or half a character");
+  const { kernels } = board;
+  const { length } = kernels.bytes(value);
+  if (length > rule.maxBytes) return unless(false, `at most ${rule.maxBytes} bytes long, and this has ${length}`);
+
+  switch (rule.kind) {
+    case "text":
+      return { value };
+    case "host": {
+      const host = value.trim().toLowerCase();
+      const good = [...host].every((character) => HOST_CHARACTERS.includes(character));
+      return good ? { value: host } : unless(false, "a host name or an IPv4 address, without a scheme or a port");
+    }
+    case "admin_password":
+      if ([...value].length < MIN_PASSWORD_LENGTH) return unless(false, `${MIN_PASSWORD_LENGTH} characters or more`);
+      return { value: hashPassword(board, value) };
+    case "wifi_password": {
+      const good = length === 0 || (length === 64 ? kernels.fromHex(value) !== undefined : length >= 8);
+      return unless(good, "8 to 63 characters, or empty for an open network");
+    }
+    case "key":
+    case "auth_key": {
+      if (value === "") return { value };
+      const parsed = parseKey(kernels, value, rule.kind);
+      return "error" in parsed ? parsed : { value: toHex(parsed.key).toUpperCase() };
+    }
+  }
+}

@@ -1,0 +1,37 @@
+// Bundles web/ into the one gzipped page that the firmware carries.
+
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { PAGE_FILE } from "../../modules/api/page.js";
+
+const MAX_GZIPPED_BYTES = 60_000;
+const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
+
+const { outputFiles } = await build({
+  entryPoints: [join(ROOT, "web/main.tsx")],
+  outdir: "unwritten",
+  write: false,
+  bundle: true,
+  minify: true,
+  charset: "utf8",
+  legalComments: "none",
+  target: ["es2020", "safari15"],
+});
+const output = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "";
+const html = readFileSync(join(ROOT, "web/index.html"), "utf8")
+  .replace("<!-- style -->", () => `<style>${output(".css")}</style>`)
+  .replace("<!-- script -->", () => `<script>${output(".js")}</script>`);
+
+const page = gzipSync(html, { level: 9 });
+if (page.length > MAX_GZIPPED_BYTES) throw new Error(`The page takes ${page.length} bytes of ${MAX_GZIPPED_BYTES}.`);
+const file = join(ROOT, "build/pages", PAGE_FILE);
+// An untouched file spares the firmware a rebuild, and a running one never sees half a page.
+if (!existsSync(file) || !page.equals(readFileSync(file))) {
+  const draft = join(ROOT, `build/page-${process.pid}`);
+  mkdirSync(join(file, ".."), { recursive: true });
+  writeFileSync(draft, page);
+  renameSync(draft, file);
+}

@@ -1,0 +1,58 @@
+// Every request of the page. The password stays in memory, for as long as the page is open.
+
+const TIMEOUT_MS = 8000;
+
+/** `status` is 0 when the dongle did not answer. */
+export class ApiError extends Error {
+  readonly status: number;
+  readonly code: string;
+
+  constructor(status: number, code: string, message: string) {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+let header: string | undefined;
+
+export function usePassword(password: string | undefined): void {
+  const bytes = new TextEncoder().encode(`admin:${password}`);
+  header = password === undefined ? undefined : `Basic ${btoa(String.fromCharCode(...bytes))}`;
+}
+
+/** The value of the Authorization header, once a password is in use. */
+export const authorization = (): string | undefined => header;
+
+/** Throws an ApiError unless the answer is a success. */
+export async function send(method: string, path: string, body?: unknown): Promise<Response> {
+  const timeout = new AbortController();
+  const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS);
+  const sent = header;
+  const response = await fetch(path, {
+    method,
+    body: body === undefined ? undefined : JSON.stringify(body),
+    headers: sent ? { Authorization: sent } : {},
+    // Or else a 401 would open the browser's own password box, which sign-in sheets lack.
+    credentials: "omit",
+    signal: timeout.signal,
+  }).catch(() => undefined);
+  clearTimeout(timer);
+  if (!response) throw new ApiError(0, "unreachable", "The dongle does not answer. Check your Wi-Fi.");
+  if (response.ok) return response;
+  // A page that went on polling with a wrong password would lock its user out.
+  if (response.status === 401 && header === sent) header = undefined;
+  const { error } = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, error?.code ?? "failed", error?.message ?? `Error ${response.status}.`);
+}
+
+export async function api<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
+  return (await send(method, path, body)).json();
+}
+
+/** An address for a WebSocket or a download, which cannot carry the password. It is good once, for 30 s. */
+export async function withTicket(path: string): Promise<string> {
+  if (!header) return path;
+  const { ticket } = await api<{ ticket: string }>("POST", "/api/ticket");
+  return `${path}${path.includes("?") ? "&" : "?"}ticket=${ticket}`;
+}
