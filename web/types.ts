@@ -1,0 +1,51 @@
+// The dongle's answers, as the pages read them.
+
+export interface SetupInfo {
+  name: string;
+  claimed: boolean;
+  has_wifi: boolean;
+  on_portal: boolean;
+  portal_protected: boolean;
+  wifi_set: boolean;
+  /** Whether this client needs the password for readings. */
+  needs_password: boolean;
+}
+
+export type KeyVerdict = "right" | "key_missing" | "key_wrong" | "auth_key_wrong";
+export type MeterState =
+  "waiting" | "ok" | "no_signal" | "noise" | "crc_errors" | "stale" | Exclude<KeyVerdict, "right">;
+
+export interface WifiTrial {
+  ssid: string;
+  state: "joining" | "joined" | "wrong_password" | "not_found" | "failed";
+  message: string;
+}
+
+export interface Status {
+  meter: { state: MeterState; message: string; encrypted?: boolean; key_verdict?: KeyVerdict };
+  counters: Record<string, number>;
+  /** Empty on a computer. */
+  wifi: {
+    state?: "unconfigured" | "connecting" | "connected";
+    message?: string;
+    ssid?: string;
+    address?: string;
+    rssi_dbm?: number;
+    host_name?: string;
+    tx_power_dbm?: number;
+    portal_open?: boolean;
+    reconnects?: number;
+    trial?: WifiTrial;
+  };
+  system: {
+    version: string;
+    board: string;
+    id: string;
+    uptime_s: number;
+    reset_reason: string;
+    abort_reason?: string;
+    free_heap?: number;
+    supply?: { short_boots: number; message?: string };
+    update?: "confirmed" | "trial" | "rolled_back";
+  };
+}
