@@ -1,6 +1,7 @@
 // Builds the parts and connects them.
 
 import { Access } from "./api/access.js";
+import { Firmware, FIRMWARE_ROUTES } from "./api/firmware.js";
 import { PAGE_ROUTES } from "./api/page.js";
 import { READING_ROUTES } from "./api/readings.js";
 import { route } from "./api/router.js";
@@ -30,6 +31,7 @@ const ROUTES: readonly Route<Dongle>[] = frozen([
   ...PAGE_ROUTES,
   ...READING_ROUTES,
   ...SETTINGS_ROUTES,
+  ...FIRMWARE_ROUTES,
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
@@ -38,6 +40,7 @@ export class Dongle {
   readonly settings: SettingsStore;
   readonly meter: Meter;
   readonly access: Access;
+  readonly firmware: Firmware;
   readonly #server: HttpServer;
 
   constructor(board: Board, options: DongleOptions = {}) {
@@ -47,12 +50,14 @@ export class Dongle {
     if (refusal) throw new Error(refusal.message);
     this.meter = new Meter(board, this.#meterOptions());
     this.access = new Access({ board, settings, onPortal: () => false });
+    this.firmware = new Firmware(board, this.meter, () => !settings.values.wifi.ssid);
     this.#server = new HttpServer({
       board,
       port: options.port ?? 80,
       handler: (request) => route(ROUTES, this, request),
       onListening: (port) => {
         this.access.port = port;
+        this.firmware.trial.listening();
         options.onListening?.(port);
       },
       onError: options.onError,
@@ -74,12 +79,15 @@ export class Dongle {
         reset_reason: system.resetReason,
         abort_reason: system.abortReason,
         free_heap: system.freeHeap(),
+        update: this.board.updater.state(),
+        update_message: this.firmware.trial.message,
       },
     };
   }
 
   close(): void {
     this.#server.close();
+    this.firmware.close();
     this.meter.close();
   }
 
