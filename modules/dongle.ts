@@ -6,12 +6,15 @@ import { PAGE_ROUTES } from "./api/page.js";
 import { READING_ROUTES } from "./api/readings.js";
 import { route } from "./api/router.js";
 import { SETTINGS_ROUTES } from "./api/settings.js";
+import { SETUP_ROUTES } from "./api/setup.js";
 import type { Board } from "./board.js";
 import { frozen } from "./frozen.js";
 import { Meter, type MeterOptions } from "./meter/meter.js";
 import { HttpServer } from "./net/http-server.js";
 import { json } from "./net/responses.js";
 import type { Route } from "./net/route.js";
+import { FrontPanel } from "./portal/front-panel.js";
+import { Link } from "./portal/link.js";
 import { SettingsStore } from "./store/settings.js";
 import { VERSION } from "./version.js";
 
@@ -31,6 +34,7 @@ const ROUTES: readonly Route<Dongle>[] = frozen([
   ...PAGE_ROUTES,
   ...READING_ROUTES,
   ...SETTINGS_ROUTES,
+  ...SETUP_ROUTES,
   ...FIRMWARE_ROUTES,
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
@@ -39,6 +43,8 @@ export class Dongle {
   readonly board: Board;
   readonly settings: SettingsStore;
   readonly meter: Meter;
+  readonly link: Link;
+  readonly panel: FrontPanel;
   readonly access: Access;
   readonly firmware: Firmware;
   readonly #server: HttpServer;
@@ -49,7 +55,9 @@ export class Dongle {
     const refusal = options.key === undefined ? undefined : settings.change([["meter.key", options.key]], false);
     if (refusal) throw new Error(refusal.message);
     this.meter = new Meter(board, this.#meterOptions());
-    this.access = new Access({ board, settings, onPortal: () => false });
+    this.link = new Link(board, settings, options.dnsPort);
+    this.panel = new FrontPanel(this);
+    this.access = new Access({ board, settings, onPortal: (request) => this.link.portal?.carries(request) ?? false });
     this.firmware = new Firmware(board, this.meter, () => !settings.values.wifi.ssid);
     this.#server = new HttpServer({
       board,
@@ -70,7 +78,7 @@ export class Dongle {
     return {
       meter: this.meter.status,
       counters: { ...this.meter.counters, ...this.#server.counters },
-      wifi: {},
+      wifi: this.link.status,
       system: {
         version: VERSION,
         board: system.name,
@@ -79,6 +87,7 @@ export class Dongle {
         reset_reason: system.resetReason,
         abort_reason: system.abortReason,
         free_heap: system.freeHeap(),
+        supply: this.link.supply?.status ?? { short_boots: 0 },
         update: this.board.updater.state(),
         update_message: this.firmware.trial.message,
       },
@@ -88,12 +97,15 @@ export class Dongle {
   close(): void {
     this.#server.close();
     this.firmware.close();
+    this.panel.close();
+    this.link.close();
     this.meter.close();
   }
 
   /** Called after each change of the settings. */
   #configure(): void {
     this.meter.configure(this.#meterOptions());
+    this.link.configure();
   }
 
   #meterOptions(): MeterOptions {

@@ -5,6 +5,7 @@ import { openBoard, type Source } from "../../hardware/node/board.js";
 import { FolderFiles } from "../../hardware/node/folder-files.js";
 import { MemoryFiles, type Files } from "../../hardware/simulator/files.js";
 import { METERS, SMARTY_KEY, type MeterName } from "../../hardware/simulator/meters.js";
+import { HOME } from "../../hardware/simulator/simulated-wifi.js";
 import { Dongle } from "../../modules/dongle.js";
 import { EXIT_UNREADABLE, EXIT_WRONG_CALL, Failure, reasonOf } from "../failure.js";
 import { integerIn, notEmpty, readKey } from "../options.js";
@@ -17,6 +18,9 @@ interface Flags {
   readonly port: number;
   readonly bind: string;
   readonly data?: string;
+  readonly portal?: boolean;
+  readonly dnsPort: number;
+  readonly mdnsPort: number;
 }
 
 export function addRun(program: Command): void {
@@ -34,6 +38,9 @@ export function addRun(program: Command): void {
     .option("--port <number>", "the HTTP port; 0 picks a free one", integerIn(0, 65_535), 8080)
     .option("--bind <address>", "the IPv4 address to listen on; 0.0.0.0 for all", parseBind, "127.0.0.1")
     .option("--data <dir>", "the folder that serves as flash memory; without it nothing is kept", notEmpty)
+    .option("--portal", "start as a new dongle does, with simulated Wi-Fi")
+    .option("--dns-port <number>", "the port of the portal's DNS; 0 picks a free one", integerIn(0, 65_535), 5300)
+    .option("--mdns-port <number>", "the port of mDNS; 0 picks a free one", integerIn(0, 65_535), 5353)
     .action(run);
 }
 
@@ -62,21 +69,26 @@ function openFiles(folder: string | undefined): Files {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { bind } = flags;
+  const { bind, portal, dnsPort, mdnsPort } = flags;
   readKey(flags.key, "key");
   const source = sourceOf(flags);
-  const key = flags.key ?? (source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined);
+  const simulatedKey = source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined;
+  const key = flags.key ?? (portal ? undefined : simulatedKey);
   const files = openFiles(flags.data);
   const identity = flags.data === undefined ? String(flags.port) : resolve(flags.data);
+  if (portal) console.error(`The simulated Wi-Fi is "${HOME.ssid}", with the password ${HOME.password}`);
+  if (portal && simulatedKey) console.error(`The simulated meter's key is ${simulatedKey}`);
   let { port } = flags;
   let end: (outcome: "stop" | "restart" | Failure) => void = () => {};
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => end("stop"));
 
   for (let restarted = false; ; restarted = true) {
     const ended = new Promise((settle) => (end = settle));
-    const board = await openBoard({ source, bind, files, identity, restarted, restart: () => end("restart") });
+    const board = await openBoard({ source, bind, files, identity, portal, restarted, restart: () => end("restart") });
     const dongle = new Dongle(board, {
       port,
+      dnsPort,
+      mdnsPort,
       key,
       onListening(opened) {
         port = opened;

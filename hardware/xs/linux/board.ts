@@ -1,5 +1,6 @@
 import { BridgePort } from "../../simulator/bridge-port.js";
 import { FACTORY_FILE, chipOn, idFrom } from "../../simulator/chip.js";
+import { HOME, SimulatedWifi } from "../../simulator/simulated-wifi.js";
 import { asset } from "../assets.js";
 import { XsClock } from "../clock.js";
 import { XsKernels } from "../kernels.js";
@@ -29,6 +30,7 @@ function assemble(flags: Flags): Setup {
   const network = new XsNetwork(new Poller(clock, log), { bind, address: () => home, nameServers: () => nameServers });
   const kernels = new XsKernels();
   const files = flags.data === undefined ? new TransientFiles() : new FolderFiles(flags.data);
+  if (flags.portal) log(`The simulated Wi-Fi is "${HOME.ssid}", with the password ${HOME.password}`);
   let { port } = flags;
   return {
     board: {
@@ -37,7 +39,7 @@ function assemble(flags: Flags): Setup {
       kernels,
       port: new BridgePort({ network, clock, address: addressOf(flags.input.host), port: flags.input.port }),
       network,
-      wifi: undefined,
+      wifi: flags.portal ? new SimulatedWifi(clock, home) : undefined,
       system: {
         name: "linux",
         id: idFrom(kernels, flags.data ?? ""),
@@ -54,6 +56,8 @@ function assemble(flags: Flags): Setup {
     },
     options: {
       port,
+      dnsPort: flags.dnsPort,
+      mdnsPort: flags.mdnsPort,
       key: flags.key,
       onListening: (opened) => print(`http://${home}:${(port = opened)}`),
       onError: fail,

@@ -1,9 +1,10 @@
 import { frozen } from "../../../modules/frozen.js";
 import { argument } from "./process.js";
 
-const FLAGS = frozen(["--input", "--key", "--port", "--bind", "--data", "--name-server"]);
+const FLAGS = frozen(["--input", "--key", "--port", "--bind", "--data", "--name-server", "--dns-port", "--mdns-port"]);
 const USAGE =
-  "Usage: p1-dongle --input tcp://HOST:PORT [--key KEY] [--port PORT] [--bind ADDRESS] [--data DIR] [--name-server ADDRESS]";
+  "Usage: p1-dongle --input tcp://HOST:PORT [--key KEY] [--port PORT] [--bind ADDRESS] [--data DIR] [--name-server ADDRESS]" +
+  " [--portal] [--dns-port PORT] [--mdns-port PORT]";
 const SCHEME = "tcp://";
 
 export interface Flags {
@@ -13,6 +14,9 @@ export interface Flags {
   readonly bind: string;
   readonly data: string | undefined;
   readonly nameServer: string | undefined;
+  readonly portal: boolean;
+  readonly dnsPort: number;
+  readonly mdnsPort: number;
 }
 
 function parsePort(flag: string, text: string, lowest: number): number {
@@ -31,6 +35,10 @@ function parseInput(url = ""): Flags["input"] {
 export function readFlags(): Flags {
   const values = new Map<string, string>();
   for (let index = 0, word; (word = argument(index++)) !== undefined;) {
+    if (word === "--portal") {
+      values.set(word, "");
+      continue;
+    }
     const flag = word.split("=")[0];
     if (!FLAGS.includes(flag)) throw new Error(`Argument ${index} is not a known option.\n${USAGE}`);
     const value = flag === word ? argument(index++) : word.slice(flag.length + 1);
@@ -44,5 +52,8 @@ export function readFlags(): Flags {
     bind: values.get("--bind") ?? "127.0.0.1",
     data: values.get("--data"),
     nameServer: values.get("--name-server"),
+    portal: values.has("--portal"),
+    dnsPort: parsePort("--dns-port", values.get("--dns-port") ?? "5300", 0),
+    mdnsPort: parsePort("--mdns-port", values.get("--mdns-port") ?? "5353", 0),
   };
 }

@@ -1,0 +1,64 @@
+import type { Board } from "../board.js";
+import { frozen } from "../frozen.js";
+import type { Reply, Request, Response } from "../net/http-types.js";
+import { jsonBody } from "../net/json-body.js";
+import { failure, json } from "../net/responses.js";
+import type { Route } from "../net/route.js";
+import type { Link } from "../portal/link.js";
+import { dongleName } from "../store/factory.js";
+import type { SettingsStore } from "../store/settings.js";
+import type { Access } from "./access.js";
+
+interface Parts {
+  readonly board: Board;
+  readonly settings: SettingsStore;
+  readonly access: Access;
+  readonly link: Link;
+}
+
+function describe({ board, settings, access, link }: Parts, request: Request): Response {
+  return json({
+    name: dongleName(board.system.id),
+    claimed: settings.claimed,
+    has_wifi: board.wifi !== undefined,
+    on_portal: link.portal?.carries(request) ?? false,
+    portal_protected: link.portal?.protected ?? false,
+    wifi_set: settings.values.wifi.ssid !== "",
+    needs_password: access.needsPassword(request, "readings"),
+  });
+}
+
+function noWifi(): Response {
+  return failure(409, "no_wifi", "This computer's own network is in use. Start with --portal to simulate Wi-Fi.");
+}
+
+function networks({ link }: Parts): Response {
+  return link.station ? json(link.station.scanner.list()) : noWifi();
+}
+
+function join({ board, link: { station, portal } }: Parts, request: Request): Reply {
+  if (!station) return noWifi();
+  return jsonBody(board.kernels, (members) => {
+    const ssid = members.get("ssid");
+    const password = members.get("password") ?? "";
+    const known = members.size === (members.has("password") ? 2 : 1);
+    if (!known || typeof ssid !== "string" || ssid === "" || typeof password !== "string") {
+      return failure(400, "bad_network", "Give the network's name as ssid, and its password if it has one, as text.");
+    }
+    const refusal = station.tryOut({ ssid, password });
+    if (refusal) return failure(400, refusal.code, refusal.message);
+    if (portal?.carries(request)) portal.beginSetUp();
+    return { ...json({ trial: station.trial }), status: 202 };
+  });
+}
+
+function done({ link }: Parts): Response {
+  return json({ closing: link.portal?.endSetUp() ?? false });
+}
+
+export const SETUP_ROUTES: readonly Route<Parts>[] = frozen([
+  { method: "GET", path: "/api/setup", access: "public", handle: describe },
+  { method: "POST", path: "/api/setup/done", access: "admin", handle: done },
+  { method: "GET", path: "/api/wifi/networks", access: "claim", handle: networks },
+  { method: "POST", path: "/api/wifi/join", access: "admin", handle: join },
+]);

@@ -1,0 +1,91 @@
+// The dongle's Wi-Fi as a whole: the station, the portal and the transmit power, all on one timer.
+
+import type { Board, Timer } from "../board.js";
+import { dongleName } from "../store/factory.js";
+import type { SettingsStore } from "../store/settings.js";
+import { MESSAGES } from "./messages.js";
+import { Portal } from "./portal.js";
+import { Station, type TrialStatus } from "./station.js";
+import { Supply } from "./supply.js";
+
+const STEP_MS = 250;
+
+export interface LinkStatus {
+  readonly state: "unconfigured" | "connecting" | "connected";
+  readonly message: string;
+  readonly ssid?: string;
+  readonly address?: string;
+  readonly rssi_dbm?: number;
+  readonly host_name: string;
+  /** At most: the radio rounds down to a level that it has. */
+  readonly tx_power_dbm?: number;
+  readonly portal_open: boolean;
+  readonly reconnects: number;
+  readonly trial?: TrialStatus;
+}
+
+/** On a computer, which counts as joined, it has none of its parts. */
+export class Link {
+  readonly station: Station | undefined;
+  readonly portal: Portal | undefined;
+  readonly supply: Supply | undefined;
+  readonly #board: Board;
+  readonly #settings: SettingsStore;
+  readonly #timer: Timer | undefined;
+  #power: number | undefined;
+
+  constructor(board: Board, settings: SettingsStore, dnsPort = 53) {
+    this.#board = board;
+    this.#settings = settings;
+    const { wifi } = board;
+    if (!wifi) return;
+    this.supply = new Supply(board);
+    this.station = new Station(board, wifi, settings);
+    this.portal = new Portal({ board, wifi, settings, station: this.station, dnsPort });
+    wifi.setHostName(dongleName(board.system.id));
+    this.configure();
+    this.#step();
+    this.#timer = board.clock.every(STEP_MS, () => this.#step());
+  }
+
+  get joined(): boolean {
+    return this.station?.joined ?? true;
+  }
+
+  get status(): LinkStatus {
+    const { network, system, wifi } = this.#board;
+    const { station, joined } = this;
+    const ssid = (station && this.#settings.values.wifi.ssid) || undefined;
+    return {
+      state: joined ? "connected" : ssid ? "connecting" : "unconfigured",
+      message: station?.message ?? MESSAGES.computer,
+      ssid,
+      address: joined ? network.address() : undefined,
+      rssi_dbm: joined ? wifi?.rssi() : undefined,
+      host_name: `${dongleName(system.id)}.local`,
+      tx_power_dbm: this.#power,
+      portal_open: this.portal?.open ?? false,
+      reconnects: station?.reconnects ?? 0,
+      trial: station?.trial,
+    };
+  }
+
+  configure(): void {
+    const power = this.supply?.power(this.#settings.values.wifi.tx_power_dbm);
+    if (power !== undefined && power !== this.#power) this.#board.wifi?.setPower(power);
+    this.#power = power;
+    this.station?.configure();
+  }
+
+  close(): void {
+    this.#timer?.cancel();
+    this.portal?.close();
+    this.station?.close();
+    this.supply?.close();
+  }
+
+  #step(): void {
+    this.portal?.step();
+    this.station?.step(this.portal?.open ?? false);
+  }
+}

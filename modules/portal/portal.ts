@@ -1,0 +1,122 @@
+// When the dongle's own access point is open, and with which password. docs/setup.md gives the rules in words.
+
+import type { Board, Wifi } from "../board.js";
+import type { Request } from "../net/http-types.js";
+import { dongleName, setupPassword } from "../store/factory.js";
+import type { SettingsStore } from "../store/settings.js";
+import type { Station } from "./station.js";
+
+const OUTAGE_MS = 5 * 60_000;
+const SET_UP_AFTER_JOIN_MS = 10 * 60_000;
+const UNPROTECTED_AFTER_CLAIM_MS = 15 * 60_000;
+const FAREWELL_MS = 3000;
+const STORAGE_RETRY_MS = 60_000;
+const MIN_WPA2_CHARACTERS = 8;
+const UNPROTECTED = "";
+
+export interface PortalOptions {
+  readonly board: Board;
+  readonly wifi: Wifi;
+  readonly settings: SettingsStore;
+  readonly station: Station;
+  readonly dnsPort: number;
+}
+
+export class Portal {
+  readonly #options: PortalOptions;
+  readonly #factoryPassword: string | undefined;
+  /** The access point's, while it is open. */
+  #password: string | undefined;
+  #settingUp = false;
+  #closeAt = Infinity;
+  #unprotectedUntil = 0;
+  #forgetAt = 0;
+
+  constructor(options: PortalOptions) {
+    this.#options = options;
+    this.#factoryPassword = setupPassword(options.board);
+  }
+
+  get open(): boolean {
+    return this.#password !== undefined;
+  }
+
+  /** Whether the access point asks for a password, or would if it opened now. */
+  get protected(): boolean {
+    if (this.open) return this.#password !== UNPROTECTED;
+    return this.#factoryPassword !== undefined || this.#options.settings.claimed;
+  }
+
+  /** Whether the request came over the access point, whose clients can also reach the station's address. */
+  carries({ localAddress, remoteAddress }: Request): boolean {
+    if (!this.open) return false;
+    const { board, wifi } = this.#options;
+    const own = wifi.portalAddress;
+    if (localAddress === own) return true;
+    // A simulated portal borrows the computer's address, and has no subnet of its own.
+    return own !== board.network.address() && remoteAddress.startsWith(own.slice(0, own.lastIndexOf(".") + 1));
+  }
+
+  /** Keeps the portal open past the next join, so that the phone can learn the new address. */
+  beginSetUp(): void {
+    this.#settingUp = this.open;
+    this.#closeAt = Infinity;
+  }
+
+  /** Says whether the portal is about to close. */
+  endSetUp(): boolean {
+    const { board, station } = this.#options;
+    if (!this.open || !station.joined) return false;
+    this.#closeAt = Math.min(this.#closeAt, board.clock.now() + FAREWELL_MS);
+    return true;
+  }
+
+  step(): void {
+    const { board, settings } = this.#options;
+    const now = board.clock.now();
+    if (!settings.claimed) this.#unprotectedUntil = now + UNPROTECTED_AFTER_CLAIM_MS;
+    this.#apply(this.#wanted(now) ? this.#choosePassword(now) : undefined);
+    if (!settings.values.wifi.ssid) this.beginSetUp();
+  }
+
+  close(): void {
+    this.#apply(undefined);
+  }
+
+  #wanted(now: number): boolean {
+    const { settings, station } = this.#options;
+    if (station.joined) return this.#settingUp && now < Math.min(this.#closeAt, station.since + SET_UP_AFTER_JOIN_MS);
+    return this.open || !settings.values.wifi.ssid || now - station.since >= OUTAGE_MS;
+  }
+
+  /** Undefined when the access point has to stay shut. */
+  #choosePassword(now: number): string | undefined {
+    const { settings, station } = this.#options;
+    if (this.#factoryPassword) return this.#factoryPassword;
+    if (!settings.claimed) return UNPROTECTED;
+    // Another password would throw the phone out in the middle of the set-up.
+    if (this.#password === UNPROTECTED ? now < this.#unprotectedUntil : this.open && station.joined) {
+      return this.#password;
+    }
+    const { wifi, meter } = settings.values;
+    if (wifi.password.length >= MIN_WPA2_CHARACTERS) return wifi.password;
+    if (wifi.ssid || meter.key || now < this.#forgetAt) return undefined;
+    // The set-up was given up after its first step, so there is nothing to guard yet.
+    this.#forgetAt = now + STORAGE_RETRY_MS;
+    if (settings.reset("admin.password")) return undefined;
+    this.#unprotectedUntil = now + UNPROTECTED_AFTER_CLAIM_MS;
+    return UNPROTECTED;
+  }
+
+  #apply(password: string | undefined): void {
+    if (password === this.#password) return;
+    const { board, wifi } = this.#options;
+    if (this.open) wifi.closeAccessPoint();
+    this.#password = password;
+    if (password === undefined) {
+      this.#settingUp = false;
+      return;
+    }
+    wifi.openAccessPoint(dongleName(board.system.id), password || undefined);
+  }
+}

@@ -1,0 +1,175 @@
+// Keeps the dongle on the stored network, and tries out another one without losing it.
+
+import type { Board, Wifi, WifiEvents, WifiFailure } from "../board.js";
+import type { Refusal, SettingsStore } from "../store/settings.js";
+import { MESSAGES } from "./messages.js";
+import { Scanner } from "./scanner.js";
+
+/** Lets the HTTP answer leave before the network changes under it. */
+const ANSWER_MS = 500;
+const ATTEMPT_LIMIT_MS = 30_000;
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 30_000;
+/** An attempt takes the radio off the access point's channel for some seconds. */
+const PORTAL_RETRY_MS = 60_000;
+const NO_ADDRESS_LIMIT_MS = 10_000;
+/** For a trial that breaks off without saying why. */
+const TRIAL_ATTEMPTS = 2;
+
+type Failure = WifiFailure | "no_address" | "not_stored";
+
+interface Login {
+  readonly ssid: string;
+  readonly password: string;
+}
+
+export interface TrialStatus {
+  readonly ssid: string;
+  readonly state: "joining" | "joined" | "wrong_password" | "not_found" | "failed";
+  readonly message: string;
+}
+
+const patchOf = ({ ssid, password }: Login): [string, string][] => [
+  ["wifi.ssid", ssid],
+  ["wifi.password", password],
+];
+
+export class Station implements WifiEvents {
+  readonly scanner: Scanner;
+  /** The latest trial, until the stored network changes in another way. */
+  trial: TrialStatus | undefined;
+  /** When the station last joined, or last stopped being joined. */
+  since: number;
+  /** How often the network has come back after it was lost. */
+  reconnects = 0;
+  readonly #board: Pick<Board, "clock" | "network" | "system">;
+  readonly #wifi: Wifi;
+  readonly #settings: SettingsStore;
+  #stored: Login;
+  #candidate: Login | undefined;
+  #phase: "waiting" | "joining" | "joined" = "waiting";
+  /** When the phase runs out. */
+  #due = 0;
+  #failedAt = -Infinity;
+  #failures = 0;
+  #failure: Failure | undefined;
+  #lost = false;
+
+  constructor(board: Pick<Board, "clock" | "network" | "system">, wifi: Wifi, settings: SettingsStore) {
+    this.#board = board;
+    this.#wifi = wifi;
+    this.#settings = settings;
+    this.#stored = settings.values.wifi;
+    this.since = board.clock.now();
+    this.scanner = new Scanner(board.clock, wifi);
+    wifi.events = this;
+  }
+
+  get joined(): boolean {
+    return this.#phase === "joined";
+  }
+
+  get message(): string {
+    if (this.joined) return MESSAGES.joined;
+    if (!this.#stored.ssid) return MESSAGES.unconfigured;
+    return this.#failure ? `${MESSAGES[this.#failure]} The dongle keeps trying.` : MESSAGES.joining;
+  }
+
+  configure(): void {
+    const before = this.#stored;
+    const { ssid, password } = (this.#stored = this.#settings.values.wifi);
+    if (ssid === before.ssid && password === before.password) return;
+    this.#candidate = this.trial = undefined;
+    this.#startOver();
+  }
+
+  /** Stores the network once it has given an address. Takes the place of a trial under way. */
+  tryOut(login: Login): Refusal | undefined {
+    const refusal = this.#settings.check(patchOf(login));
+    if (refusal) return refusal;
+    this.#candidate = login;
+    this.trial = { ssid: login.ssid, state: "joining", message: MESSAGES.joining };
+    this.#startOver();
+    return undefined;
+  }
+
+  step(portalOpen: boolean): void {
+    const now = this.#board.clock.now();
+    this.scanner.step(this.#phase !== "joining" && !this.#candidate);
+    if (this.joined && this.#board.network.address()) this.#due = now + NO_ADDRESS_LIMIT_MS;
+    if (now < this.#due) return;
+    if (this.#phase !== "waiting") return this.#fail("no_address");
+    const yields = this.scanner.busy || (portalOpen && now - this.#failedAt < PORTAL_RETRY_MS);
+    if (this.#candidate || !yields) this.#attempt(this.#candidate ?? this.#stored);
+  }
+
+  onJoined(): void {
+    if (this.#phase !== "joining") return;
+    const candidate = this.#candidate;
+    if (candidate) {
+      // So that `configure` sees nothing new in the change.
+      this.#stored = candidate;
+      const refusal = this.#settings.change(patchOf(candidate));
+      this.#stored = this.#settings.values.wifi;
+      if (refusal) return this.#fail("not_stored");
+      this.#candidate = undefined;
+      this.trial = { ssid: candidate.ssid, state: "joined", message: MESSAGES.joined };
+    }
+    if (this.#lost) this.reconnects++;
+    this.#forgetFailures();
+    this.#enter("joined", NO_ADDRESS_LIMIT_MS);
+  }
+
+  onFailed(reason: WifiFailure): void {
+    if (this.#phase !== "waiting") this.#fail(reason);
+  }
+
+  close(): void {
+    this.#wifi.events = undefined;
+    this.#wifi.leave();
+  }
+
+  #attempt({ ssid, password }: Login): void {
+    if (ssid) this.#wifi.join(ssid, password);
+    else this.#wifi.leave();
+    this.#enter(ssid ? "joining" : "waiting", ssid ? ATTEMPT_LIMIT_MS : Infinity);
+  }
+
+  #fail(reason: Failure): void {
+    this.#wifi.leave();
+    this.#failures++;
+    if (this.#candidate) return this.#failTrial(this.#candidate.ssid, reason);
+    if (reason !== this.#failure) this.#board.system.log(`Wi-Fi: ${MESSAGES[reason]}`);
+    this.#failure = reason;
+    this.#failedAt = this.#board.clock.now();
+    this.#lost ||= this.joined;
+    this.#enter("waiting", Math.min(FIRST_RETRY_MS * 2 ** (this.#failures - 1), LONGEST_RETRY_MS));
+  }
+
+  #failTrial(ssid: string, reason: Failure): void {
+    if (reason === "lost" && this.#failures < TRIAL_ATTEMPTS) return this.#enter("waiting", 0);
+    const state = reason === "wrong_password" || reason === "not_found" ? reason : "failed";
+    this.trial = { ssid, state, message: MESSAGES[reason] };
+    this.#candidate = undefined;
+    this.#startOver();
+  }
+
+  #startOver(): void {
+    this.#forgetFailures();
+    this.#enter("waiting", ANSWER_MS);
+  }
+
+  #forgetFailures(): void {
+    this.#failures = 0;
+    this.#failedAt = -Infinity;
+    this.#failure = undefined;
+    this.#lost = false;
+  }
+
+  #enter(phase: "waiting" | "joining" | "joined", limitMs: number): void {
+    const now = this.#board.clock.now();
+    if (this.joined || phase === "joined") this.since = now;
+    this.#phase = phase;
+    this.#due = now + limitMs;
+  }
+}
