@@ -58,7 +58,8 @@ export class Dongle {
     this.link = new Link(board, settings, options.dnsPort);
     this.panel = new FrontPanel(this);
     this.access = new Access({ board, settings, onPortal: (request) => this.link.portal?.carries(request) ?? false });
-    this.firmware = new Firmware(board, this.meter, () => !settings.values.wifi.ssid);
+    const awaitsSetup = (): boolean => !settings.values.wifi.ssid && this.link.portal?.open === true;
+    this.firmware = new Firmware(board, this.meter, awaitsSetup);
     this.#server = new HttpServer({
       board,
       port: options.port ?? 80,
