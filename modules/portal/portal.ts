@@ -1,6 +1,7 @@
 // When the dongle's own access point is open, and with which password. docs/setup.md gives the rules in words.
 
 import type { Board, Wifi } from "../board.js";
+import { CaptiveDns } from "../net/captive-dns.js";
 import type { Request } from "../net/http-types.js";
 import { dongleName, setupPassword } from "../store/factory.js";
 import type { SettingsStore } from "../store/settings.js";
@@ -11,7 +12,8 @@ const SET_UP_AFTER_JOIN_MS = 10 * 60_000;
 const UNPROTECTED_AFTER_CLAIM_MS = 15 * 60_000;
 const FAREWELL_MS = 3000;
 const STORAGE_RETRY_MS = 60_000;
-const MIN_WPA2_CHARACTERS = 8;
+/** A network's password may also be a raw key of 64 hex digits, which the access point cannot take. */
+const MAX_PASSPHRASE_CHARACTERS = 63;
 const UNPROTECTED = "";
 
 export interface PortalOptions {
@@ -27,6 +29,7 @@ export class Portal {
   readonly #factoryPassword: string | undefined;
   /** The access point's, while it is open. */
   #password: string | undefined;
+  #dns: CaptiveDns | undefined;
   #settingUp = false;
   #closeAt = Infinity;
   #unprotectedUntil = 0;
@@ -99,7 +102,7 @@ export class Portal {
       return this.#password;
     }
     const { wifi, meter } = settings.values;
-    if (wifi.password.length >= MIN_WPA2_CHARACTERS) return wifi.password;
+    if (wifi.password && wifi.password.length <= MAX_PASSPHRASE_CHARACTERS) return wifi.password;
     if (wifi.ssid || meter.key || now < this.#forgetAt) return undefined;
     // The set-up was given up after its first step, so there is nothing to guard yet.
     this.#forgetAt = now + STORAGE_RETRY_MS;
@@ -110,7 +113,9 @@ export class Portal {
 
   #apply(password: string | undefined): void {
     if (password === this.#password) return;
-    const { board, wifi } = this.#options;
+    const { board, wifi, dnsPort } = this.#options;
+    this.#dns?.close();
+    this.#dns = undefined;
     if (this.open) wifi.closeAccessPoint();
     this.#password = password;
     if (password === undefined) {
@@ -118,5 +123,6 @@ export class Portal {
       return;
     }
     wifi.openAccessPoint(dongleName(board.system.id), password || undefined);
+    this.#dns = new CaptiveDns({ board, address: wifi.portalAddress, port: dnsPort });
   }
 }
