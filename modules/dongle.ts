@@ -11,10 +11,12 @@ import type { Board } from "./board.js";
 import { frozen } from "./frozen.js";
 import { Meter, type MeterOptions } from "./meter/meter.js";
 import { HttpServer } from "./net/http-server.js";
+import { MdnsResponder } from "./net/mdns.js";
 import { json } from "./net/responses.js";
 import type { Route } from "./net/route.js";
 import { FrontPanel } from "./portal/front-panel.js";
 import { Link } from "./portal/link.js";
+import { dongleName } from "./store/factory.js";
 import { SettingsStore } from "./store/settings.js";
 import { VERSION } from "./version.js";
 
@@ -47,6 +49,7 @@ export class Dongle {
   readonly panel: FrontPanel;
   readonly access: Access;
   readonly firmware: Firmware;
+  readonly mdns: MdnsResponder;
   readonly #server: HttpServer;
 
   constructor(board: Board, options: DongleOptions = {}) {
@@ -60,12 +63,15 @@ export class Dongle {
     this.access = new Access({ board, settings, onPortal: (request) => this.link.portal?.carries(request) ?? false });
     const awaitsSetup = (): boolean => !settings.values.wifi.ssid && this.link.portal?.open === true;
     this.firmware = new Firmware(board, this.meter, awaitsSetup);
+    const name = dongleName(board.system.id);
+    this.mdns = new MdnsResponder({ board, hostName: name, port: options.mdnsPort });
     this.#server = new HttpServer({
       board,
       port: options.port ?? 80,
       handler: (request) => route(ROUTES, this, request),
       onListening: (port) => {
         this.access.port = port;
+        this.mdns.setServices([{ type: "_http._tcp", instance: name, port, txt: ["path=/"] }]);
         this.firmware.trial.listening();
         options.onListening?.(port);
       },
@@ -97,6 +103,7 @@ export class Dongle {
 
   close(): void {
     this.#server.close();
+    this.mdns.close();
     this.firmware.close();
     this.panel.close();
     this.link.close();

@@ -26,9 +26,15 @@ export function openUdp(options: UdpOptions, bind: string, home: string | undefi
   // Multicast reaches only a socket that is bound to every address, so the other interfaces are filtered out here.
   const senders = group && home ? subnetOf(home) : undefined;
   let state: "opening" | "open" | "closed" = "opening";
+  // Node sends in a later turn, and closing before then would lose a last packet, such as mDNS's goodbye.
+  let unsent = 0;
   const close = (): void => {
-    if (state !== "closed") socket.close();
+    if (state === "opening") unsent = -1;
+    if (state !== "closed" && unsent <= 0) socket.close();
     state = "closed";
+  };
+  const sent = (): void => {
+    if (--unsent === 0 && state === "closed") socket.close();
   };
   const fail = (error: Error): void => {
     if (state !== "opening") return;
@@ -53,7 +59,9 @@ export function openUdp(options: UdpOptions, bind: string, home: string | undefi
   });
   return {
     send(packet, to, toPort) {
-      if (state !== "closed" && isIPv4(to) && toPort > 0) socket.send(Buffer.from(packet), toPort, to, () => {});
+      if (state === "closed" || !isIPv4(to) || !(toPort > 0 && toPort <= 0xffff)) return;
+      unsent++;
+      socket.send(Buffer.from(packet), toPort, to, sent);
     },
     close,
   };
