@@ -77,6 +77,7 @@ export class Dongle {
       },
       onError: options.onError,
     });
+    if (this.link.station) this.link.station.afterJoin = () => this.mdns.refresh(true);
     settings.onChange = () => this.#configure();
   }
 

@@ -42,6 +42,7 @@ export class Station implements WifiEvents {
   since: number;
   /** How often the network has come back after it was lost. */
   reconnects = 0;
+  afterJoin: (() => void) | undefined;
   readonly #board: Pick<Board, "clock" | "network" | "system">;
   readonly #wifi: Wifi;
   readonly #settings: SettingsStore;
@@ -118,6 +119,7 @@ export class Station implements WifiEvents {
     if (this.#lost) this.reconnects++;
     this.#forgetFailures();
     this.#enter("joined", NO_ADDRESS_LIMIT_MS);
+    this.afterJoin?.();
   }
 
   onFailed(reason: WifiFailure): void {
