@@ -4,10 +4,24 @@ import type { Reply, Request, Response } from "../net/http-types.js";
 import { jsonBody } from "../net/json-body.js";
 import { failure, json } from "../net/responses.js";
 import type { Route } from "../net/route.js";
-import type { Link } from "../portal/link.js";
 import { dongleName } from "../store/factory.js";
-import type { SettingsStore } from "../store/settings.js";
+import type { Refusal, SettingsStore } from "../store/settings.js";
 import type { Access } from "./access.js";
+
+/** What these routes need of Wi-Fi. A computer has neither part. */
+interface Link {
+  readonly station?: {
+    readonly scanner: { list(): object };
+    readonly trial: object | undefined;
+    tryOut(login: { ssid: string; password: string }): Refusal | undefined;
+  };
+  readonly portal?: {
+    readonly protected: boolean;
+    carries(request: Request): boolean;
+    beginSetUp(): void;
+    endSetUp(): boolean;
+  };
+}
 
 interface Parts {
   readonly board: Board;
