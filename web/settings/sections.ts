@@ -1,0 +1,101 @@
+// The settings that need no more than a plain form. A new one is a new row.
+
+import type { Settings, Value } from "../../modules/store/schema.js";
+
+/** As /api/settings gives them: in place of a secret stands `<name>_set`. */
+export type Shown = Record<string, Record<string, Value> | undefined>;
+
+export type Row = { readonly name: string; readonly label: string; readonly hint?: string } & (
+  | { readonly kind: "switch" | "text" | "secret" }
+  | { readonly kind: "number"; readonly min: number; readonly max: number }
+  | { readonly kind: "choice"; readonly choices: readonly (readonly [value: Value, label: string])[] }
+);
+
+export interface Section {
+  readonly title: string;
+  readonly section: keyof Settings;
+  readonly rows: readonly Row[];
+}
+
+function offsetChoice(minutes: number): [number, string] {
+  const clock = new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16);
+  const places = { 0: " (Lisbon, Dublin)", 60: " (Luxembourg, Amsterdam)", 120: " (Helsinki)" }[minutes] ?? "";
+  return [minutes, `UTC${minutes < 0 ? "−" : "+"}${clock}${places}`];
+}
+
+/** Shown below the network picker. */
+export const RADIO: Section = {
+  title: "Radio",
+  section: "wifi",
+  rows: [
+    {
+      name: "tx_power_dbm",
+      kind: "number",
+      min: 2,
+      max: 20,
+      label: "Transmit power (dBm)",
+      hint: "2 to 20. More reaches further. Lower it if the dongle restarts on the meter's power.",
+    },
+  ],
+};
+
+/** Each gets a card. */
+export const SECTIONS: readonly Section[] = [
+  {
+    title: "Meter connection",
+    section: "meter",
+    rows: [
+      {
+        name: "line",
+        kind: "choice",
+        label: "Line",
+        hint: "Automatic tries each until the meter is understood.",
+        choices: [
+          ["auto", "Automatic"],
+          ["115200_8n1", "115200 baud, 8N1"],
+          ["115200_8n1_inverted", "115200 baud, 8N1, inverted"],
+          ["9600_7e1", "9600 baud, 7E1"],
+          ["9600_7e1_inverted", "9600 baud, 7E1, inverted"],
+        ],
+      },
+      { name: "auth_key", kind: "secret", label: "Own authentication key", hint: "Luxembourg's is built in." },
+      {
+        name: "accept_unverified",
+        kind: "switch",
+        label: "Accept unverified data",
+        hint: "Reads an encrypted meter without its authentication key. Tampering then goes unnoticed.",
+      },
+    ],
+  },
+  {
+    title: "Time zone",
+    section: "meter",
+    rows: [
+      {
+        name: "utc_offset_min",
+        kind: "choice",
+        label: "Winter time",
+        choices: Array.from({ length: 53 }, (_, index) => offsetChoice(index * 30 - 720)),
+      },
+      { name: "summer_time", kind: "switch", label: "Summer time", hint: "On the European Union's dates." },
+    ],
+  },
+  {
+    title: "Access",
+    section: "admin",
+    rows: [
+      {
+        name: "protect_readings",
+        kind: "switch",
+        label: "Ask for the password to see readings",
+        hint: "Otherwise anyone on your network can see them.",
+      },
+      {
+        name: "host_name",
+        kind: "text",
+        label: "Extra host name",
+        hint: "Only if you reach the dongle under a name of your own, such as meter.example.org.",
+      },
+    ],
+  },
+];

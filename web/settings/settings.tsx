@@ -1,0 +1,153 @@
+import { useEffect, useState } from "preact/hooks";
+import { api } from "../api.js";
+import { useAction } from "../setup/form.js";
+import { KeyForm } from "../setup/key-form.js";
+import { PasswordForm } from "../setup/password-form.js";
+import { WifiPicker } from "../setup/wifi-picker.js";
+import type { SetupInfo, Status } from "../types.js";
+import { Card, Notice, usePoll } from "../ui.js";
+import { FirmwareForm, RestartForm } from "./firmware.js";
+import { SectionForm } from "./section-form.js";
+import { RADIO, SECTIONS, type Shown } from "./sections.js";
+import "./settings.css";
+
+interface PageProps {
+  readonly info: SetupInfo;
+  onChanged(): void;
+}
+
+const VERDICTS = {
+  right: "It fits the meter.",
+  key_missing: "The meter encrypts its data, so it needs one.",
+  key_wrong: "It does not fit the meter.",
+  auth_key_wrong: "",
+};
+
+function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boolean; onSaved(): void }) {
+  const removal = useAction();
+  const [asked, setAsked] = useState(false);
+  const verdict = meter?.key_verdict;
+  async function remove() {
+    setAsked(!asked);
+    if (!asked) return;
+    await api("PATCH", "/api/settings", { meter: { key: "" } });
+    onSaved();
+  }
+  const removeButton = (
+    <button
+      type="button"
+      class={asked ? "danger" : ""}
+      onClick={() => removal.run(remove)}
+      onBlur={() => setAsked(false)}
+    >
+      {asked ? "Yes, remove it" : "Remove key"}
+    </button>
+  );
+  return (
+    <div class="stack">
+      <p>
+        {set ? "A key is set." : "No key is set."} {verdict && VERDICTS[verdict]}
+        {meter?.encrypted === false && "This meter needs none."}
+      </p>
+      {removal.error && <Notice tone="bad">{removal.error}</Notice>}
+      <KeyForm verdict={verdict} onSaved={onSaved} others={set && removeButton} />
+    </div>
+  );
+}
+
+function Network({ wifi, onJoined }: { wifi?: Status["wifi"]; onJoined(): void }) {
+  const [state, setState] = useState<"closed" | "picking" | "joined">("closed");
+  const picking = state === "picking";
+  const joined = () => {
+    setState("joined");
+    onJoined();
+  };
+  return (
+    <div class="stack">
+      {wifi?.state === "connected" ? (
+        <p>
+          Connected to <bdi class="form-name">{wifi.ssid}</bdi> as {wifi.address}.
+        </p>
+      ) : (
+        <p>{wifi?.message}</p>
+      )}
+      {state === "joined" && <Notice tone="good">The dongle has joined the network.</Notice>}
+      <div class="row buttons">
+        <button type="button" aria-expanded={picking} onClick={() => setState(picking ? "closed" : "picking")}>
+          {picking ? "Cancel" : "Change network"}
+        </button>
+      </div>
+      {picking && (
+        <>
+          <p class="muted">
+            On another network, find the dongle at {wifi?.host_name}. If it cannot join, it returns to this one.
+          </p>
+          <WifiPicker onJoined={joined} />
+        </>
+      )}
+    </div>
+  );
+}
+
+function Forms({ info, onChanged }: PageProps) {
+  const { data: status, refresh } = usePoll<Status>("/api/status", 3000);
+  const [settings, setSettings] = useState<Shown>();
+  const loading = useAction();
+  const onSaved = (saved: Shown) => {
+    setSettings(saved);
+    refresh();
+    onChanged();
+  };
+  const reload = () => loading.run(() => api<Shown>("GET", "/api/settings").then(onSaved));
+  useEffect(() => loading.run(() => api<Shown>("GET", "/api/settings").then(setSettings)), []);
+
+  if (!settings) {
+    return loading.error ? (
+      <Notice tone="bad">
+        {loading.error} <button onClick={reload}>Try again</button>
+      </Notice>
+    ) : null;
+  }
+  return (
+    <div class="settings">
+      <Card title="Meter key">
+        <MeterKey meter={status?.meter} set={settings.meter?.key_set === true} onSaved={reload} />
+      </Card>
+      {info.has_wifi && (
+        <Card title="Wi-Fi">
+          <Network wifi={status?.wifi} onJoined={reload} />
+          <hr />
+          <SectionForm {...RADIO} settings={settings} onSaved={onSaved} />
+        </Card>
+      )}
+      {SECTIONS.map((section) => (
+        <Card key={section.title} title={section.title}>
+          <SectionForm {...section} settings={settings} onSaved={onSaved} />
+        </Card>
+      ))}
+      <Card title="Password">
+        <PasswordForm />
+      </Card>
+      <Card title="Firmware">
+        <FirmwareForm running={status?.system} onRestarted={reload} />
+      </Card>
+      <Card title="Restart">
+        <RestartForm onRestarted={reload} />
+      </Card>
+    </div>
+  );
+}
+
+export function SettingsPage({ info, onChanged }: PageProps) {
+  if (info.claimed) return <Forms info={info} onChanged={onChanged} />;
+  return (
+    <div class="settings">
+      <Card title="Choose a password">
+        <div class="stack">
+          <p>The dongle has no password yet. Give it one before you change anything else.</p>
+          <PasswordForm first onDone={onChanged} />
+        </div>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,139 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import { api } from "../api.js";
+import { Field, Notice } from "../ui.js";
+import { Form, PasswordField, VERBATIM, Waiting, sleep, typed, useAction, useMounted } from "./form.js";
+import { join } from "./join.js";
+
+interface Network {
+  readonly ssid: string;
+  readonly rssi_dbm: number;
+  readonly secure: boolean;
+}
+
+interface Scan {
+  readonly scanning: boolean;
+  readonly networks: readonly Network[];
+  readonly error?: string;
+}
+
+const strength = (dbm: number): string => (dbm >= -60 ? "Strong" : dbm >= -75 ? "Fair" : "Weak");
+
+/** Scans only when asked, since a scan interrupts the dongle's own Wi-Fi and reorders the list under a finger. */
+function NetworkList({ onPick }: { onPick(network: Network | "hidden"): void }) {
+  const [scan, setScan] = useState<Scan>({ scanning: true, networks: [] });
+  const mounted = useMounted();
+
+  async function search() {
+    setScan(({ networks }) => ({ scanning: true, networks }));
+    for (let misses = 0; mounted.current; await sleep(500)) {
+      try {
+        const answer = await api<Scan>("GET", "/api/wifi/networks");
+        setScan(answer);
+        if (!answer.scanning) return;
+      } catch (error) {
+        if (++misses < 3) continue;
+        return setScan(({ networks }) => ({ scanning: false, networks, error: (error as Error).message }));
+      }
+    }
+  }
+  useEffect(() => void search(), []);
+
+  return (
+    <div class="stack">
+      {scan.networks.length > 0 && (
+        <ul class="networks" aria-label="Networks nearby">
+          {scan.networks.map((network) => (
+            <li key={network.ssid}>
+              <button type="button" onClick={() => onPick(network)}>
+                <bdi>{network.ssid}</bdi>{" "}
+                <small>
+                  {strength(network.rssi_dbm)} signal{network.secure ? "" : ", open"}
+                </small>
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
+      {scan.scanning && <Waiting>Looking for networks…</Waiting>}
+      {scan.error && <Notice tone="bad">{scan.error}</Notice>}
+      {!scan.scanning && <p class="muted">Yours is not listed? The dongle sees only 2.4 GHz networks.</p>}
+      <div class="row buttons">
+        <button type="button" onClick={() => scan.scanning || search()}>
+          Search again
+        </button>
+        <button type="button" onClick={() => onPick("hidden")}>
+          Type a name
+        </button>
+      </div>
+    </div>
+  );
+}
+
+interface JoinProps {
+  /** Absent for one whose name is to be typed. */
+  readonly network?: Network;
+  onBack(): void;
+  onJoined(): void;
+}
+
+function JoinForm({ network, onBack, onJoined }: JoinProps) {
+  const [ssid, setSsid] = useState(network?.ssid ?? "");
+  const [password, setPassword] = useState("");
+  const action = useAction();
+  const mounted = useMounted();
+  return (
+    <Form
+      action={action}
+      work={() => join(ssid, password, mounted).then(onJoined)}
+      submit="Connect"
+      waiting="Connecting… If this device drops off the dongle's Wi-Fi, join it again and come back here."
+      others={
+        <button type="button" onClick={onBack}>
+          Other network
+        </button>
+      }
+    >
+      {network ? (
+        <p>
+          Network: <bdi class="form-name">{ssid}</bdi>
+        </p>
+      ) : (
+        <Field {...VERBATIM} label="Network name" required value={ssid} onInput={(event) => setSsid(typed(event))} />
+      )}
+      {network?.secure === false ? (
+        <Notice tone="warn">This network is open: anyone nearby can listen in.</Notice>
+      ) : (
+        <PasswordField
+          label="Wi-Fi password"
+          hint={network ? "It is often printed on your router." : "Leave it empty for an open network."}
+          autocomplete="off"
+          minLength={network && 8}
+          value={password}
+          onChange={setPassword}
+        />
+      )}
+    </Form>
+  );
+}
+
+export function WifiPicker({ onJoined }: { onJoined(): void }) {
+  // null is the list again, after a step back.
+  const [picked, setPicked] = useState<Network | "hidden" | null>();
+  const root = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (picked !== undefined) (root.current?.querySelector("input") ?? root.current)?.focus();
+  }, [picked]);
+  return (
+    <div ref={root} tabIndex={-1}>
+      {picked ? (
+        <JoinForm
+          network={picked === "hidden" ? undefined : picked}
+          onBack={() => setPicked(null)}
+          onJoined={onJoined}
+        />
+      ) : (
+        <NetworkList onPick={setPicked} />
+      )}
+    </div>
+  );
+}
