@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PASSWORD, basic, startDongle } from "#support/dongle.js";
+import { PASSWORD, basic, dial, startDongle } from "#support/dongle.js";
 import { energyLine, telegram } from "#support/telegrams.js";
 
 const UPGRADE = {
@@ -78,6 +78,25 @@ describe("readings", () => {
     for (const path of PATHS)
       assert.deepEqual([get(path).status, get(path, { password: PASSWORD }).status], [401, 200]);
     assert.equal(get("/api/live", { headers: UPGRADE }).status, 401);
+  });
+
+  it("stop reaching an open WebSocket when its access ends, and not before", () => {
+    const { patch, feed, board } = claimed();
+    const open = (extra) => {
+      const client = dial(board, 80);
+      const lines = Object.entries({ Host: "localhost", ...UPGRADE, ...extra }).map((pair) => `${pair.join(": ")}\r\n`);
+      client.send(`GET /api/live HTTP/1.1\r\n${lines.join("")}\r\n`);
+      board.clock.advance(50);
+      return () => String(client.received).split("integrity").length - 1;
+    };
+    const change = (admin) => (patch({ admin }), feed(telegram([energyLine(1)])));
+    const stranger = open();
+    change({ host_name: "meter" });
+    change({ protect_readings: true });
+    const owner = open({ Authorization: basic() });
+    change({ host_name: "" });
+    change({ password: "a newer password" });
+    assert.deepEqual([stranger(), owner()], [2, 2]);
   });
 
   it("open to a ticket once, for half a minute, and settings never do", () => {

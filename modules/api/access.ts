@@ -59,10 +59,15 @@ export class Access {
   }
 
   needsPassword(request: Request, level: AccessLevel): boolean {
+    return this.#isClosed(level, this.#options.onPortal(request));
+  }
+
+  /** For a request that has passed `check`: says later whether it still would. It does not hold on to the request. */
+  permit(request: Request, level: AccessLevel): () => boolean {
     const { settings } = this.#options;
-    if (level === "public" || !settings.claimed) return false;
-    if (level === "admin" || level === "claim" || this.#options.onPortal(request)) return true;
-    return level === "readings" && settings.values.admin.protect_readings;
+    const onPortal = this.#options.onPortal(request);
+    const proven = this.#isClosed(level, onPortal) ? settings.values.admin.password : undefined;
+    return () => proven === settings.values.admin.password || !this.#isClosed(level, onPortal);
   }
 
   /** Gives the refusal, if there is one. */
@@ -75,6 +80,13 @@ export class Access {
     }
     if (!this.needsPassword(request, level)) return undefined;
     return level === "readings" && this.credentials.redeemTicket(request) ? undefined : this.credentials.check(request);
+  }
+
+  #isClosed(level: AccessLevel, onPortal: boolean): boolean {
+    const { settings } = this.#options;
+    if (level === "public" || !settings.claimed) return false;
+    if (level === "admin" || level === "claim" || onPortal) return true;
+    return level === "readings" && settings.values.admin.protect_readings;
   }
 }
 

@@ -2,6 +2,7 @@ import type { Reply, Request } from "../net/http-types.js";
 import { failure } from "../net/responses.js";
 import type { Route } from "../net/route.js";
 import type { Access } from "./access.js";
+import { GuardedFeed } from "./guarded-feed.js";
 
 export function route<Parts extends { access: Access }>(
   routes: readonly Route<Parts>[],
@@ -17,7 +18,8 @@ export function route<Parts extends { access: Access }>(
     const allowed = onPath.map(({ method }) => method).join(", ");
     return failure(405, "method_not_allowed", `This address takes ${allowed}.`, { Allow: allowed });
   }
-  return parts.access.check(request, match.access) ?? match.handle(parts, request);
+  const reply = parts.access.check(request, match.access) ?? match.handle(parts, request);
+  return "onOpen" in reply ? new GuardedFeed(reply, parts.access.permit(request, match.access)) : reply;
 }
 
 function notFound<Parts>(routes: readonly Route<Parts>[], request: Request): Reply {

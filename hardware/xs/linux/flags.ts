@@ -1,7 +1,17 @@
 import { frozen } from "../../../modules/frozen.js";
 import { argument } from "./process.js";
 
-const FLAGS = frozen(["--input", "--key", "--port", "--bind", "--data", "--name-server", "--dns-port", "--mdns-port"]);
+const FLAGS = frozen([
+  "--input",
+  "--key",
+  "--port",
+  "--bind",
+  "--data",
+  "--name-server",
+  "--dns-port",
+  "--mdns-port",
+  "--restarted-on",
+]);
 const USAGE =
   "Usage: p1-dongle --input tcp://HOST:PORT [--key KEY] [--port PORT] [--bind ADDRESS] [--data DIR] [--name-server ADDRESS]" +
   " [--portal] [--dns-port PORT] [--mdns-port PORT]";
@@ -11,6 +21,8 @@ export interface Flags {
   readonly input: { readonly host: string; readonly port: number };
   readonly key: string | undefined;
   readonly port: number;
+  /** A restart passes on the port that was open, as --restarted-on. */
+  readonly restarted: boolean;
   readonly bind: string;
   readonly data: string | undefined;
   readonly nameServer: string | undefined;
@@ -48,7 +60,8 @@ export function readFlags(): Flags {
   return {
     input: parseInput(values.get("--input")),
     key: values.get("--key"),
-    port: parsePort("--port", values.get("--port") ?? "8080", 0),
+    port: parsePort("--port", values.get("--restarted-on") ?? values.get("--port") ?? "8080", 0),
+    restarted: values.has("--restarted-on"),
     bind: values.get("--bind") ?? "127.0.0.1",
     data: values.get("--data"),
     nameServer: values.get("--name-server"),
