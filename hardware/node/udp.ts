@@ -5,6 +5,7 @@ import { MAX_DATAGRAM_BYTES, type UdpOptions, type UdpSocket } from "../../modul
 
 export const ANY_ADDRESS = "0.0.0.0";
 const MULTICAST_TTL = 255;
+const MAX_EARLY_PACKETS = 16;
 
 export function ipv4Interfaces(): NetworkInterfaceInfo[] {
   return Object.values(networkInterfaces()).flatMap((list = []) => list.filter(({ family }) => family === "IPv4"));
@@ -29,12 +30,20 @@ export function openUdp(options: UdpOptions, bind: string, home: string | undefi
   // Node sends in a later turn, and closing before then would lose a last packet, such as mDNS's goodbye.
   let unsent = 0;
   const close = (): void => {
-    if (state === "opening") unsent = -1;
-    if (state !== "closed" && unsent <= 0) socket.close();
+    if (state !== "closed" && unsent === 0) socket.close();
     state = "closed";
   };
   const sent = (): void => {
     if (--unsent === 0 && state === "closed") socket.close();
+  };
+  // Node's own queue would send these even if the interface could not be chosen, and then by the default route.
+  const early: Parameters<UdpSocket["send"]>[] = [];
+  const send: UdpSocket["send"] = (packet, to, toPort) => {
+    if (!isIPv4(to) || !(toPort > 0 && toPort <= 0xffff)) return;
+    if (state === "opening" && early.length < MAX_EARLY_PACKETS) early.push([Buffer.from(packet), to, toPort]);
+    if (state !== "open") return;
+    unsent++;
+    socket.send(Buffer.from(packet), toPort, to, sent);
   };
   const fail = (error: Error): void => {
     if (state !== "opening") return;
@@ -53,16 +62,10 @@ export function openUdp(options: UdpOptions, bind: string, home: string | undefi
         socket.setMulticastTTL(MULTICAST_TTL);
       }
       state = "open";
+      for (const waiting of early.splice(0)) send(...waiting);
     } catch (error) {
       fail(error as Error);
     }
   });
-  return {
-    send(packet, to, toPort) {
-      if (state === "closed" || !isIPv4(to) || !(toPort > 0 && toPort <= 0xffff)) return;
-      unsent++;
-      socket.send(Buffer.from(packet), toPort, to, sent);
-    },
-    close,
-  };
+  return { send, close };
 }
