@@ -64,6 +64,16 @@ describe("the firmware's name services, on loopback", () => {
     assert.doesNotMatch(firmware.output(), /error|exception/i);
   });
 
+  it("says that its port is taken, and answers once it is free", async () => {
+    const holder = createSocket("udp4").bind(port, LOOPBACK).unref();
+    await once(holder, "listening");
+    const host = await start("--mdns-port", String(port));
+    await until(() => firmware.output().includes(`mDNS cannot open port ${port}`));
+    holder.close();
+    const { answers } = await (await client()).ask(query(host, "A"), GROUP, () => true);
+    assert.equal(answers[0].data, LOOPBACK);
+  });
+
   it("leads every name to the portal", async () => {
     await start("--portal", "--dns-port", String(port), "--mdns-port", "0");
     const { answers } = await (await client()).ask(query("captive.apple.com", "A"), LOOPBACK, () => true);
