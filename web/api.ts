@@ -15,20 +15,35 @@ export class ApiError extends Error {
 }
 
 let header: string | undefined;
+let onPassword: (() => void) | undefined;
+
+const basic = (password: string): string =>
+  `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(`admin:${password}`)))}`;
 
 export function usePassword(password: string | undefined): void {
-  const bytes = new TextEncoder().encode(`admin:${password}`);
-  header = password === undefined ? undefined : `Basic ${btoa(String.fromCharCode(...bytes))}`;
+  header = password === undefined ? undefined : basic(password);
+  onPassword?.();
+}
+
+/** Names the one listener that hears when a password comes into use or is dropped. */
+export function watchPassword(listener: () => void): void {
+  onPassword = listener;
+}
+
+/** Uses the password if the dongle accepts it, and else throws an ApiError. */
+export async function logIn(password: string): Promise<void> {
+  await send("GET", "/api/settings", undefined, basic(password));
+  usePassword(password);
 }
 
 /** The value of the Authorization header, once a password is in use. */
 export const authorization = (): string | undefined => header;
 
 /** Throws an ApiError unless the answer is a success. */
-export async function send(method: string, path: string, body?: unknown): Promise<Response> {
+export async function send(method: string, path: string, body?: unknown, sent = header): Promise<Response> {
   const timeout = new AbortController();
-  const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS);
-  const sent = header;
+  // Never cleared, because it also has to end an answer that stalls after its headers.
+  setTimeout(() => timeout.abort(), TIMEOUT_MS);
   const response = await fetch(path, {
     method,
     body: body === undefined ? undefined : JSON.stringify(body),
@@ -37,11 +52,10 @@ export async function send(method: string, path: string, body?: unknown): Promis
     credentials: "omit",
     signal: timeout.signal,
   }).catch(() => undefined);
-  clearTimeout(timer);
   if (!response) throw new ApiError(0, "unreachable", "The dongle does not answer. Check your Wi-Fi.");
   if (response.ok) return response;
   // A page that went on polling with a wrong password would lock its user out.
-  if (response.status === 401 && header === sent) header = undefined;
+  if (response.status === 401 && header === sent) usePassword(undefined);
   const { error } = await response.json().catch(() => ({}));
   throw new ApiError(response.status, error?.code ?? "failed", error?.message ?? `Error ${response.status}.`);
 }

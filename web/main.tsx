@@ -1,3 +1,5 @@
+import "./style.css";
 import { render } from "preact";
+import { App } from "./app.js";
 
-render(<h1>p1-dongle</h1>, document.getElementById("app") as HTMLElement);
+render(<App />, document.getElementById("app") as HTMLElement);

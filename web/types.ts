@@ -22,7 +22,7 @@ export interface WifiTrial {
 }
 
 export interface Status {
-  meter: { state: MeterState; message: string; encrypted?: boolean; key_verdict?: KeyVerdict };
+  meter: { state: MeterState; message: string; encrypted?: boolean; key_verdict?: KeyVerdict; reading_age_s?: number };
   counters: Record<string, number>;
   /** Empty on a computer. */
   wifi: {

@@ -1,0 +1,172 @@
+// The first screen. It shows only what this meter sends.
+
+import "./dashboard.css";
+import type { MbusReading, MbusType, Reading } from "../../modules/p1/reading.js";
+import type { Live } from "../live.js";
+import { Card, Icon, Notice, type IconName } from "../ui.js";
+import { Facts, type Fact } from "./facts.js";
+import { amount, describe, meterTime, number, watts, words } from "./format.js";
+import { Power } from "./power.js";
+import { Warnings } from "./state.js";
+
+type Values = Reading["electricity"];
+
+const TARIFFS = [1, 2, 3, 4, 5, 6, 7, 8];
+const MBUS_ICONS: Partial<Record<MbusType, IconName>> = {
+  gas: "flame",
+  water: "drop",
+  warm_water: "drop",
+  heat: "heat",
+};
+
+const optional = (value: number | undefined, unit: string, decimals?: number) =>
+  value === undefined ? undefined : amount(value, unit, decimals);
+
+function Total({ value, unit, held }: { value: number; unit: string; held?: boolean }) {
+  return (
+    <p class="total">
+      {number(value, 3, 3)} <small>{unit === "m3" ? "m³" : unit}</small> {held && <span class="badge warn">Held</span>}
+    </p>
+  );
+}
+
+function Register({ reading: { electricity, held }, way }: { reading: Reading; way: "import" | "export" }) {
+  const total = electricity[`energy_${way}_kwh`];
+  if (total === undefined) return null;
+  const tariffs = TARIFFS.map((n): Fact => [
+    `Tariff ${n}${electricity.tariff === n ? " (now)" : ""}`,
+    optional(electricity[`energy_${way}_t${n}_kwh`], "kWh", 3),
+  ]);
+  return (
+    <div class={`register ${way === "import" ? "info" : "good"}`}>
+      <Icon name={way === "import" ? "down" : "up"} />
+      <div>
+        <h3>{way === "import" ? "Imported from the grid" : "Exported to the grid"}</h3>
+        <Total value={total} unit="kWh" held={held?.includes(`energy_${way}_kwh`)} />
+      </div>
+      <Facts facts={tariffs} />
+    </div>
+  );
+}
+
+function Phases({ values }: { values: Values }) {
+  const phases = [1, 2, 3].flatMap((n) => {
+    const [taken, given] = [values[`power_import_l${n}_w`], values[`power_export_l${n}_w`]];
+    const power = (taken ?? given) === undefined ? undefined : (taken ?? 0) - (given ?? 0);
+    const rest = [optional(values[`voltage_l${n}_v`], "V", 1), optional(values[`current_l${n}_a`], "A")];
+    const detail = rest.filter(Boolean).join(" · ");
+    return power !== undefined || detail ? [{ n, power, detail }] : [];
+  });
+  if (!phases.length) return null;
+  const scale = Math.max(1000, ...phases.map(({ power = 0 }) => Math.abs(power)));
+  return (
+    <Card title={phases.length > 1 ? "Phases" : "Phase"} icon="wave">
+      {phases.map(({ n, power, detail }) => (
+        <div class={`phase ${power && power < 0 ? "good" : "info"}`}>
+          <h3>L{n}</h3>
+          <span class="muted">{detail}</span>
+          {power !== undefined && (
+            <>
+              <span>
+                <b>{watts(Math.abs(power))}</b>
+                <span class="muted">{power < 0 ? " export" : power ? " import" : ""}</span>
+              </span>
+              <div class="bar">
+                <i style={{ width: `${(100 * Math.abs(power)) / scale}%` }} />
+              </div>
+            </>
+          )}
+        </div>
+      ))}
+    </Card>
+  );
+}
+
+function Mbus({ meter, reading: { mbus, held } }: { meter: MbusReading; reading: Reading }) {
+  const { type, channel, value, unit, timestamp } = meter;
+  const named = mbus.filter((other) => other.type === type).length === 1 && type !== "other" && type !== "electricity";
+  return (
+    <Card title={words(type) + (named ? "" : `, channel ${channel}`)} icon={MBUS_ICONS[type] ?? "gauge"}>
+      <div>
+        <Total value={value} unit={unit} held={held?.includes(`mbus.${channel}`)} />
+        <p class="muted">Read {meterTime(timestamp)}</p>
+      </div>
+    </Card>
+  );
+}
+
+function Peaks({ reading: { electricity, peaks } }: { reading: Reading }) {
+  const facts: Fact[] = [
+    ["Average of this quarter", optional(electricity.average_power_import_w, "W")],
+    ["Peak of this month", optional(electricity.peak_power_import_w, "W")],
+    ["Time of the peak", peaks?.import_timestamp && meterTime(peaks.import_timestamp)],
+  ];
+  return facts.some(([, text]) => text) ? (
+    <Card title="Quarter-hour import" icon="bars">
+      <Facts facts={facts} />
+    </Card>
+  ) : null;
+}
+
+const heldName = (name: string) =>
+  name.startsWith("mbus.") ? `The meter on channel ${name.slice(5)}` : describe(name, 0)[0];
+
+function Readings({ live, reading }: { live: Live; reading: Reading }) {
+  const { electricity, held, messages, mbus } = reading;
+  return (
+    <>
+      {!!held?.length && (
+        <Notice tone="warn" silent>
+          <strong>Held at the last good value</strong>
+          <p>
+            {held.map(heldName).join(", ")}. The meter sent a total that fell or leapt. The dongle waits for it to be
+            confirmed, so that your statistics stay right.
+          </p>
+        </Notice>
+      )}
+      <div class={`overview ${live.stale ? "stale" : ""}`}>
+        {electricity.power_w !== undefined && <Power live={live} power={electricity.power_w} />}
+        <div class="stack">
+          {(electricity.energy_import_kwh ?? electricity.energy_export_kwh) !== undefined && (
+            <Card title="Meter totals" icon="gauge">
+              <Register reading={reading} way="import" />
+              <Register reading={reading} way="export" />
+            </Card>
+          )}
+          <Phases values={electricity} />
+        </div>
+        <div class="tiles">
+          {mbus.map((meter) => (
+            <Mbus meter={meter} reading={reading} />
+          ))}
+          <Peaks reading={reading} />
+          {!!messages?.length && (
+            <Card title="Messages from the meter" icon="message">
+              {messages.map(({ text }) => (
+                <p>{text}</p>
+              ))}
+            </Card>
+          )}
+        </div>
+      </div>
+    </>
+  );
+}
+
+export function Dashboard({ live }: { live: Live }) {
+  return (
+    <>
+      <h1 class="sr-only">Dashboard</h1>
+      <Warnings live={live} />
+      {live.reading ? (
+        <Readings live={live} reading={live.reading} />
+      ) : (
+        <div class="card empty">
+          <Icon name="bolt" />
+          <h2>No reading yet</h2>
+          <p class="muted">Your power shows here as soon as the meter is read.</p>
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,94 @@
+// Everything that the meter sends, and everything that the dongle says about itself.
+
+import { useState } from "preact/hooks";
+import type { Reading } from "../../modules/p1/reading.js";
+import { send } from "../api.js";
+import type { Live } from "../live.js";
+import { Card, usePoll } from "../ui.js";
+import { Diagnostics } from "./diagnostics.js";
+import { Facts, type Fact } from "./facts.js";
+import { describe, duration, meterTime, watts, words } from "./format.js";
+import { Warnings } from "./state.js";
+
+const TELEGRAM_MS = 5000;
+const INTEGRITY = { gcm: "Encrypted and verified", crc: "Checksum", none: "None" };
+
+const getText = async (path: string) => (await send("GET", path)).text();
+const factsOf = (values: object): Fact[] => Object.entries(values).map(([name, value]) => describe(name, value));
+
+function Telegram() {
+  const [paused, setPaused] = useState(false);
+  const { data, error } = usePoll(paused ? undefined : "/api/telegram", TELEGRAM_MS, getText);
+  return (
+    <Card title="Raw telegram">
+      {error && <p class="muted">{data ? "Stale: this is the last one that came." : "None has been read yet."}</p>}
+      {data && (
+        <>
+          <pre class="telegram" tabIndex={0} role="group" aria-label="The latest telegram">
+            {data}
+          </pre>
+          <div class="row">
+            <button onClick={() => setPaused(!paused)}>{paused ? "Resume" : "Pause"}</button>
+            <a class="button" download="telegram.txt" href={`data:text/plain,${encodeURIComponent(data)}`}>
+              Download
+            </a>
+          </div>
+        </>
+      )}
+    </Card>
+  );
+}
+
+function Folded({ title, facts }: { title: string; facts?: Fact[] }) {
+  return facts?.length ? (
+    <details>
+      <summary>{title}</summary>
+      <Facts facts={facts} />
+    </details>
+  ) : null;
+}
+
+function Details({ reading }: { reading: Reading }) {
+  const { meter, timestamp, integrity, mbus, mbus_idle = [], power_failure_log: failures, peaks, other } = reading;
+  const when = (time?: string) => (time ? meterTime(time) : "Time unknown");
+  return (
+    <Card title="Your meter">
+      <Facts
+        facts={[
+          ...factsOf(meter),
+          ["Meter's clock", timestamp && meterTime(timestamp)],
+          ["Protection", INTEGRITY[integrity]],
+          ...[...mbus, ...mbus_idle].map(({ type, channel, id }): Fact => [`${words(type)}, channel ${channel}`, id]),
+        ]}
+      />
+      <div>
+        <Folded title="All electricity values" facts={factsOf(reading.electricity)} />
+        <Folded title="Long power failures" facts={failures?.map((cut) => [when(cut.end), duration(cut.duration_s)])} />
+        <Folded
+          title="Peaks of earlier months"
+          facts={peaks?.history?.map((peak) => [when(peak.timestamp), watts(peak.power_w)])}
+        />
+        <Folded
+          title="Lines without a name"
+          facts={other.map(({ obis, values }) => [obis, `(${values.join(")(")})`])}
+        />
+      </div>
+    </Card>
+  );
+}
+
+export function MeterPage({ live }: { live: Live }) {
+  return (
+    <>
+      <h1>Meter</h1>
+      <Warnings live={live} always />
+      <div class="halves">
+        <div class={`stack ${live.stale ? "stale" : ""}`}>
+          {live.reading && <Details reading={live.reading} />}
+          <Telegram />
+        </div>
+        <div class={`stack ${live.error ? "stale" : ""}`}>{live.status && <Diagnostics status={live.status} />}</div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,39 @@
+export const TRACE_SECONDS = 15 * 60;
+const MAX_POINTS = 1200;
+const USUAL_PERIOD_S = 10;
+
+/** The power of the last quarter of an hour. A null stands for a stretch without readings. */
+export class Trace {
+  readonly times: number[] = [];
+  readonly watts: (number | null)[] = [];
+  private intervals: number[] = [];
+  private interrupted = false;
+
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  add(time: number, watts: number | undefined): void {
+    const last = this.times[this.times.length - 1];
+    if (last !== undefined && time < last) {
+      // The browser's clock was set back.
+      this.times.length = this.watts.length = 0;
+    } else if (last !== undefined) {
+      // The median, because readings come in a burst after a stall.
+      const period = (this.intervals.length === 5 && [...this.intervals].sort((a, b) => a - b)[2]) || USUAL_PERIOD_S;
+      if (this.interrupted || time - last > 3.5 * Math.max(period, 1)) this.push((last + time) / 2, null);
+      this.intervals = [...this.intervals.slice(-4), time - last];
+    }
+    this.interrupted = false;
+    this.push(time, watts ?? null);
+  }
+
+  private push(time: number, watts: number | null): void {
+    this.times.push(time);
+    this.watts.push(watts);
+    while (this.times.length > MAX_POINTS || (this.times[0] ?? time) < time - TRACE_SECONDS) {
+      this.times.shift();
+      this.watts.shift();
+    }
+  }
+}
