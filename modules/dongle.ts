@@ -51,9 +51,11 @@ export class Dongle {
   readonly firmware: Firmware;
   readonly mdns: MdnsResponder;
   readonly #server: HttpServer;
+  readonly #startedAt: number;
 
   constructor(board: Board, options: DongleOptions = {}) {
     this.board = board;
+    this.#startedAt = board.clock.now();
     const settings = (this.settings = new SettingsStore(board));
     const refusal = options.key === undefined ? undefined : settings.change([["meter.key", options.key]], false);
     if (refusal) throw new Error(refusal.message);
@@ -91,7 +93,7 @@ export class Dongle {
         version: VERSION,
         board: system.name,
         id: system.id,
-        uptime_s: Math.floor(clock.now() / 1000),
+        uptime_s: Math.floor((clock.now() - this.#startedAt) / 1000),
         reset_reason: system.resetReason,
         abort_reason: system.abortReason,
         free_heap: system.freeHeap(),
