@@ -17,9 +17,9 @@ interface PageProps {
 }
 
 const VERDICTS = {
-  right: "It fits the meter.",
+  right: "The stored key fits the meter.",
   key_missing: "The meter encrypts its data, so it needs one.",
-  key_wrong: "It does not fit the meter.",
+  key_wrong: "The stored key does not fit the meter.",
   auth_key_wrong: "",
 };
 
@@ -37,7 +37,7 @@ function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boole
     <button
       type="button"
       class={asked ? "danger" : ""}
-      onClick={() => removal.run(remove)}
+      onClick={({ detail }) => detail > 1 || removal.run(remove)}
       onBlur={() => setAsked(false)}
     >
       {asked ? "Yes, remove it" : "Remove key"}
@@ -46,7 +46,7 @@ function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boole
   return (
     <div class="stack">
       <p>
-        {set ? "A key is set." : "No key is set."} {verdict && VERDICTS[verdict]}
+        {set ? "A key is set, and a new one replaces it." : "No key is set."} {verdict && VERDICTS[verdict]}
         {meter?.encrypted === false && "This meter needs none."}
       </p>
       {removal.error && <Notice tone="bad">{removal.error}</Notice>}
@@ -139,15 +139,17 @@ function Forms({ info, onChanged }: PageProps) {
 }
 
 export function SettingsPage({ info, onChanged }: PageProps) {
-  if (info.claimed) return <Forms info={info} onChanged={onChanged} />;
   return (
-    <div class="settings">
-      <Card title="Choose a password">
-        <div class="stack">
+    <>
+      <h1>Settings</h1>
+      {info.claimed ? (
+        <Forms info={info} onChanged={onChanged} />
+      ) : (
+        <Card title="Choose a password" class="narrow">
           <p>The dongle has no password yet. Give it one before you change anything else.</p>
           <PasswordForm first onDone={onChanged} />
-        </div>
-      </Card>
-    </div>
+        </Card>
+      )}
+    </>
   );
 }

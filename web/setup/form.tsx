@@ -60,8 +60,12 @@ export function Form({ action, submit, waiting, others, children, work }: FormPr
     event.preventDefault();
     action.run(work);
   };
+  // Drawing again between a switch's or a list's input and change events would undo the choice.
+  const onEdit = ({ type, target }: Event) => {
+    if ((target as Element).matches("select, [type=checkbox]") === (type === "change")) action.clear();
+  };
   return (
-    <form class="stack" onSubmit={onSubmit} onInput={action.clear}>
+    <form class="stack" onSubmit={onSubmit} onInput={onEdit} onChange={onEdit}>
       {children}
       {action.error && <Notice tone="bad">{action.error}</Notice>}
       {action.success && <Notice tone="good">{action.success}</Notice>}

@@ -15,12 +15,13 @@ const STEPS = ["Password", "Wi-Fi", "Meter", "Done"];
 
 function Step({ title, children }: { title: string; children: ComponentChildren }) {
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => heading.current?.focus(), [title]);
+  // Later than the frame around it, which takes the focus after a login.
+  useEffect(() => queueMicrotask(() => heading.current?.focus()), [title]);
   return (
     <section class="card">
-      <h2 ref={heading} tabIndex={-1}>
+      <h1 ref={heading} tabIndex={-1}>
         {title}
-      </h2>
+      </h1>
       {children}
     </section>
   );

@@ -56,7 +56,7 @@ function NetworkList({ onPick }: { onPick(network: Network | "hidden"): void }) 
       )}
       {scan.scanning && <Waiting>Looking for networks…</Waiting>}
       {scan.error && <Notice tone="bad">{scan.error}</Notice>}
-      {!scan.scanning && <p class="muted">Yours is not listed? The dongle sees only 2.4 GHz networks.</p>}
+      {!scan.scanning && <p class="muted">Yours is not listed? The dongle sees only 2.4&nbsp;GHz networks.</p>}
       <div class="row buttons">
         <button type="button" onClick={() => scan.scanning || search()}>
           Search again

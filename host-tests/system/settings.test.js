@@ -1,0 +1,148 @@
+import assert from "node:assert/strict";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { SMARTY_KEY } from "#hardware/simulator/meters.js";
+import { IMAGE_FILE } from "#hardware/simulator/simulated-updater.js";
+import { HOME } from "#hardware/simulator/simulated-wifi.js";
+import { useBrowser } from "#support/browser.js";
+import { startFirmware } from "#support/firmware.js";
+import { makeImage } from "#support/image.js";
+
+const PASSWORD = "first password";
+
+describe("the settings in a browser", function () {
+  this.timeout(120_000);
+  const browser = useBrowser();
+  let data, firmware, page;
+
+  beforeEach(() => (data = mkdtempSync(join(tmpdir(), "p1-settings-"))));
+  afterEach(async () => {
+    await firmware?.stop();
+    rmSync(data, { recursive: true });
+  });
+
+  const ask = (path, { password = PASSWORD, ...request } = {}) =>
+    fetch(firmware.url + path, { headers: { Authorization: `Basic ${btoa(`admin:${password}`)}` }, ...request });
+  const stored = async () => (await ask("/api/settings")).json();
+  const card = (name) => page.locator("section", { has: page.getByRole("heading", { name, exact: true }) });
+  const press = (title, name) => card(title).getByRole("button", { name }).click();
+  const see = (title, text) => card(title).getByText(text).waitFor();
+  const alerted = (title, text) => card(title).getByRole("alert").filter({ hasText: text }).waitFor();
+
+  async function enter(label, text) {
+    await page.getByLabel(label, { exact: true }).fill(text);
+    await page.keyboard.press("Enter");
+  }
+
+  async function save(title) {
+    await press(title, "Save");
+    await see(title, "Saved.");
+  }
+
+  async function open() {
+    firmware = await startFirmware(["--data", data]);
+    page = await browser.newPage();
+    await page.goto(`${firmware.url}/#/settings`);
+    await enter("New password", PASSWORD);
+    await card("Firmware").waitFor();
+  }
+
+  it("saves each kind of row, and shows a refusal beside its form", async () => {
+    await open();
+    assert.equal(await card("Wi-Fi").count(), 0);
+    await page.getByLabel("Winter time").selectOption("120");
+    await page.getByRole("switch", { name: "Summer time" }).uncheck();
+    await save("Time zone");
+    await page.getByLabel("Line", { exact: true }).selectOption("115200_8n1");
+    await save("Meter connection");
+    await page.getByRole("switch", { name: "see readings" }).check();
+    await enter("Extra host name", "http://meter");
+    await alerted("Access", "without a scheme or a port");
+    assert.equal((await stored()).admin.protect_readings, false);
+    await page.getByLabel("Extra host name").fill("meter.example");
+    await save("Access");
+
+    const { meter, admin } = await stored();
+    assert.deepEqual([meter.utc_offset_min, meter.summer_time, meter.line], [120, false, "115200_8n1"]);
+    assert.deepEqual([admin.protect_readings, admin.host_name], [true, "meter.example"]);
+  });
+
+  it("sets a secret, keeps it while other rows change, and removes it", async () => {
+    await open();
+    await enter("Own authentication key", "CD".repeat(16));
+    await see("Meter connection", "Set. Type to replace it.");
+    assert.equal(await page.getByLabel("Own authentication key", { exact: true }).inputValue(), "");
+    await page.getByRole("switch", { name: "Accept unverified" }).check();
+    await save("Meter connection");
+    assert.equal((await stored()).meter.auth_key_set, true);
+    await press("Meter connection", "Remove");
+    await save("Meter connection");
+    assert.equal((await stored()).meter.auth_key_set, false);
+  });
+
+  it("judges a new key, and removes one only when asked twice", async () => {
+    await open();
+    await firmware.waitFor("/api/reading");
+    await enter("Meter key", "AB".repeat(16));
+    await alerted("Meter key", "does not fit");
+    await enter("Meter key", SMARTY_KEY);
+    await see("Meter key", "The key is right.");
+    await press("Meter key", "Remove key");
+    assert.equal((await stored()).meter.key_set, true);
+    await press("Meter key", "Yes, remove it");
+    await see("Meter key", "No key is set.");
+  });
+
+  it("changes the password and goes on with the new one", async () => {
+    await open();
+    await enter("New password", "second password");
+    await see("Password", "The password is saved.");
+    await page.getByLabel("Winter time").selectOption("0");
+    await save("Time zone");
+    assert.equal((await ask("/api/settings")).status, 401);
+    assert.equal((await ask("/api/settings", { password: "second password" })).status, 200);
+  });
+
+  it("moves to another network and changes the transmit power", async () => {
+    firmware = await startFirmware(["--portal", "--dns-port", "0", "--mdns-port", "0"]);
+    const wifi = { ssid: HOME.ssid, password: HOME.password };
+    await ask("/api/settings", { method: "PATCH", body: JSON.stringify({ admin: { password: PASSWORD }, wifi }) });
+    page = await browser.newPage();
+    await page.goto(`${firmware.url}/#/settings`);
+    await enter("Password", PASSWORD);
+    await page.getByRole("button", { name: "Go to the dashboard" }).click();
+    await page.getByRole("link", { name: "Settings" }).click();
+    await press("Wi-Fi", "Change network");
+    await press("Wi-Fi", "Café");
+    await press("Wi-Fi", "Connect");
+    await see("Wi-Fi", "Connected to Café Gëlle Fra");
+    await page.getByLabel("Transmit power").fill("14");
+    await save("Wi-Fi");
+    assert.deepEqual((await stored()).wifi, { ssid: "Café Gëlle Fra", password_set: false, tx_power_dbm: 14 });
+  });
+
+  it("refuses an image for another chip, installs a good one and waits for the restart", async () => {
+    await open();
+    const install = async (buffer) => {
+      await page.getByLabel("Firmware file").setInputFiles({ name: "p1.bin", mimeType: "", buffer });
+      await press("Firmware", "Install update");
+    };
+    await install(makeImage({ chipId: 9, size: 1_200_000 }));
+    await alerted("Firmware", /chip|ESP32/);
+    const image = makeImage({ size: 1_200_000 });
+    await install(image);
+    await page.getByRole("progressbar").waitFor();
+    await see("Firmware", /The update is installed\. Version \d/);
+    assert.ok(image.equals(readFileSync(join(data, IMAGE_FILE))));
+  });
+
+  it("restarts the dongle and says when it is back", async () => {
+    await open();
+    const before = await firmware.waitFor("/api/status", ({ system }) => system.uptime_s >= 3);
+    await press("Restart", "Restart");
+    await see("Restart", "The dongle has restarted.");
+    const after = await firmware.waitFor("/api/status");
+    assert.notEqual(after.system.reset_reason, before.system.reset_reason);
+  });
+});
