@@ -31,8 +31,9 @@ describe("the settings in a browser", function () {
   const alerted = (title, text) => card(title).getByRole("alert").filter({ hasText: text }).waitFor();
 
   async function enter(label, text) {
-    await page.getByLabel(label, { exact: true }).fill(text);
-    await page.keyboard.press("Enter");
+    const field = page.getByLabel(label, { exact: true });
+    await field.fill(text);
+    await field.press("Enter");
   }
 
   async function save(title) {

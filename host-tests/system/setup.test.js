@@ -38,8 +38,9 @@ describe("the set-up in a browser", function () {
   const atStep = (title) => page.locator("h1:focus", { hasText: title }).waitFor();
 
   async function enter(label, text) {
-    await page.getByLabel(label, { exact: true }).fill(text);
-    await page.keyboard.press("Enter");
+    const field = page.getByLabel(label, { exact: true });
+    await field.fill(text);
+    await field.press("Enter");
   }
 
   async function claim() {

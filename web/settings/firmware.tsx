@@ -1,5 +1,6 @@
 // Updating and restarting.
 
+import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, authorization } from "../api.js";
 import { Form, sleep, useAction, useMounted } from "../setup/form.js";
@@ -33,7 +34,10 @@ async function upload(image: File, onProgress: (share: number) => void): Promise
 }
 
 /** Runs what makes the dongle restart, and waits until its uptime shows that it has. */
-async function throughRestart(cause: () => Promise<unknown>, wanted: { readonly current: boolean }) {
+async function throughRestart(
+  cause: () => Promise<unknown>,
+  wanted: { readonly current: boolean },
+): Promise<Status["system"]> {
   const { uptime_s } = await system();
   const since = Date.now();
   await cause();
@@ -45,14 +49,14 @@ async function throughRestart(cause: () => Promise<unknown>, wanted: { readonly 
   throw new Error("The dongle has not come back. Check its light and your Wi-Fi, then reload this page.");
 }
 
-export function FirmwareForm({ running, onRestarted }: { running?: Status["system"]; onRestarted(): void }) {
+export function FirmwareForm({ running, onRestarted }: { running?: Status["system"]; onRestarted(): void }): VNode {
   const [image, setImage] = useState<File>();
   // Undefined once the dongle has the whole image.
   const [share, setShare] = useState<number>();
   const action = useAction();
   const mounted = useMounted();
 
-  async function install() {
+  async function install(): Promise<string | undefined> {
     if (!image) throw new Error("Choose a firmware file first.");
     setShare(0);
     const now = await throughRestart(() => upload(image, setShare).then(() => setShare(undefined)), mounted);
@@ -89,11 +93,11 @@ export function FirmwareForm({ running, onRestarted }: { running?: Status["syste
   );
 }
 
-export function RestartForm({ onRestarted }: { onRestarted(): void }) {
+export function RestartForm({ onRestarted }: { onRestarted(): void }): VNode {
   const action = useAction();
   const mounted = useMounted();
 
-  async function restart() {
+  async function restart(): Promise<string> {
     await throughRestart(() => api("POST", "/api/restart"), mounted);
     onRestarted();
     return "The dongle has restarted.";

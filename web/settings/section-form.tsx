@@ -1,5 +1,6 @@
 // One form for any section of the table.
 
+import type { VNode } from "preact";
 import { useId, useState } from "preact/hooks";
 import type { Value } from "../../modules/store/schema.js";
 import { api } from "../api.js";
@@ -15,7 +16,7 @@ interface InputProps {
   onEdit(value: Value | undefined): void;
 }
 
-function Secret({ row: { name, label, hint = "" }, stored, edit, onEdit }: InputProps) {
+function Secret({ row: { name, label, hint = "" }, stored, edit, onEdit }: InputProps): VNode {
   const set = stored?.[`${name}_set`];
   const removing = edit === "";
   const state = removing ? "It is removed when you save." : set ? "Set. Type to replace it." : "Not set.";
@@ -44,7 +45,7 @@ function Secret({ row: { name, label, hint = "" }, stored, edit, onEdit }: Input
   );
 }
 
-function Input(props: InputProps) {
+function Input(props: InputProps): VNode {
   const { row, stored, edit, onEdit } = props;
   const { label, hint } = row;
   const value = edit ?? stored?.[row.name] ?? "";
@@ -97,11 +98,11 @@ interface SectionProps extends Section {
 }
 
 /** Sends only what was edited. */
-export function SectionForm({ section, rows, settings, onSaved }: SectionProps) {
+export function SectionForm({ section, rows, settings, onSaved }: SectionProps): VNode {
   const [edits, setEdits] = useState<Record<string, Value | undefined>>({});
   const action = useAction();
 
-  async function save() {
+  async function save(): Promise<string> {
     const changes = rows
       .filter(({ name }) => edits[name] !== undefined)
       .map(({ name, kind }) => [name, kind === "number" ? Number(edits[name]) : edits[name]]);

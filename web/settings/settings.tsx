@@ -1,3 +1,4 @@
+import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { api } from "../api.js";
 import { useAction } from "../setup/form.js";
@@ -23,11 +24,11 @@ const VERDICTS = {
   auth_key_wrong: "",
 };
 
-function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boolean; onSaved(): void }) {
+function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boolean; onSaved(): void }): VNode {
   const removal = useAction();
   const [asked, setAsked] = useState(false);
   const verdict = meter?.key_verdict;
-  async function remove() {
+  async function remove(): Promise<void> {
     setAsked(!asked);
     if (!asked) return;
     await api("PATCH", "/api/settings", { meter: { key: "" } });
@@ -55,10 +56,10 @@ function MeterKey({ meter, set, onSaved }: { meter?: Status["meter"]; set: boole
   );
 }
 
-function Network({ wifi, onJoined }: { wifi?: Status["wifi"]; onJoined(): void }) {
+function Network({ wifi, onJoined }: { wifi?: Status["wifi"]; onJoined(): void }): VNode {
   const [state, setState] = useState<"closed" | "picking" | "joined">("closed");
   const picking = state === "picking";
-  const joined = () => {
+  const joined = (): void => {
     setState("joined");
     onJoined();
   };
@@ -89,16 +90,16 @@ function Network({ wifi, onJoined }: { wifi?: Status["wifi"]; onJoined(): void }
   );
 }
 
-function Forms({ info, onChanged }: PageProps) {
+function Forms({ info, onChanged }: PageProps): VNode | null {
   const { data: status, refresh } = usePoll<Status>("/api/status", 3000);
   const [settings, setSettings] = useState<Shown>();
   const loading = useAction();
-  const onSaved = (saved: Shown) => {
+  const onSaved = (saved: Shown): void => {
     setSettings(saved);
     refresh();
     onChanged();
   };
-  const reload = () => loading.run(() => api<Shown>("GET", "/api/settings").then(onSaved));
+  const reload = (): void => loading.run(() => api<Shown>("GET", "/api/settings").then(onSaved));
   useEffect(() => loading.run(() => api<Shown>("GET", "/api/settings").then(setSettings)), []);
 
   if (!settings) {
@@ -138,7 +139,7 @@ function Forms({ info, onChanged }: PageProps) {
   );
 }
 
-export function SettingsPage({ info, onChanged }: PageProps) {
+export function SettingsPage({ info, onChanged }: PageProps): VNode {
   return (
     <>
       <h1>Settings</h1>

@@ -1,6 +1,6 @@
 // What every form of the set-up and of the settings shares.
 
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { Field, Notice } from "../ui.js";
 import "./form.css";
@@ -55,13 +55,13 @@ interface FormProps {
   work(): Promise<string | void>;
 }
 
-export function Form({ action, submit, waiting, others, children, work }: FormProps) {
-  const onSubmit = (event: Event) => {
+export function Form({ action, submit, waiting, others, children, work }: FormProps): VNode {
+  const onSubmit = (event: Event): void => {
     event.preventDefault();
     action.run(work);
   };
   // Drawing again between a switch's or a list's input and change events would undo the choice.
-  const onEdit = ({ type, target }: Event) => {
+  const onEdit = ({ type, target }: Event): void => {
     if ((target as Element).matches("select, [type=checkbox]") === (type === "change")) action.clear();
   };
   return (
@@ -81,7 +81,7 @@ export function Form({ action, submit, waiting, others, children, work }: FormPr
   );
 }
 
-export function Waiting({ children }: { children: ComponentChildren }) {
+export function Waiting({ children }: { children: ComponentChildren }): VNode {
   return (
     <p class="form-waiting" role="status">
       {children}
@@ -98,7 +98,7 @@ interface PasswordProps {
   onChange(value: string): void;
 }
 
-export function PasswordField({ onChange, ...field }: PasswordProps) {
+export function PasswordField({ onChange, ...field }: PasswordProps): VNode {
   const [shown, setShown] = useState(false);
   return (
     <div>

@@ -1,4 +1,4 @@
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api.js";
 import type { Status } from "../types.js";
@@ -12,7 +12,7 @@ const WRONG_KEY =
   "This key does not fit your meter. Compare each digit with what your grid operator sent, and check that it is " +
   "for this meter.";
 
-function KeyField({ label, value, onChange }: { label: string; value: string; onChange(value: string): void }) {
+function KeyField({ label, value, onChange }: { label: string; value: string; onChange(value: string): void }): VNode {
   const digits = value.replace(/0x|[\s:,\u200b-]/gi, "");
   const stray = /[^0-9a-f]/iu.exec(digits);
   return (
@@ -37,7 +37,7 @@ interface KeyProps {
   onSaved(verdict: Verdict): void;
 }
 
-export function KeyForm({ verdict: stored, others, onSaved }: KeyProps) {
+export function KeyForm({ verdict: stored, others, onSaved }: KeyProps): VNode {
   const [key, setKey] = useState("");
   const [authKey, setAuthKey] = useState("");
   // Newer than `stored`, for as long as that stays what it was.

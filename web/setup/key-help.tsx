@@ -1,5 +1,7 @@
 // From Luxmetering's E-Meter P1 Specification, sections 1.1.1 and 3.4.2.
 
+import type { VNode } from "preact";
+
 const OPERATORS = [
   ["Creos", "info@creos.net", "2624 2624"],
   ["Diekirch", "smarty@diekirch.lu", "80 87 80 501"],
@@ -10,7 +12,7 @@ const OPERATORS = [
   ["Sudstroum", "backoffice@sudstroum.lu", "26 78 37 87 686"],
 ];
 
-export function KeyHelp() {
+export function KeyHelp(): VNode {
   return (
     <details class="key-help">
       <summary>How do I get the key?</summary>

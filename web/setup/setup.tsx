@@ -1,6 +1,6 @@
 // The steps from a new dongle to live power.
 
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { api } from "../api.js";
 import type { SetupInfo, Status } from "../types.js";
@@ -13,7 +13,7 @@ import "./setup.css";
 
 const STEPS = ["Password", "Wi-Fi", "Meter", "Done"];
 
-function Step({ title, children }: { title: string; children: ComponentChildren }) {
+function Step({ title, children }: { title: string; children: ComponentChildren }): VNode {
   const heading = useRef<HTMLHeadingElement>(null);
   // Later than the frame around it, which takes the focus after a login.
   useEffect(() => queueMicrotask(() => heading.current?.focus()), [title]);
@@ -27,7 +27,7 @@ function Step({ title, children }: { title: string; children: ComponentChildren 
   );
 }
 
-function PasswordStep({ info, next }: { info: SetupInfo; next(): void }) {
+function PasswordStep({ info, next }: { info: SetupInfo; next(): void }): VNode {
   return (
     <Step title="Choose a password">
       <p>Welcome. First give the dongle a password of its own, so that only you can change it.</p>
@@ -41,7 +41,7 @@ function PasswordStep({ info, next }: { info: SetupInfo; next(): void }) {
   );
 }
 
-function WifiStep({ returning, next, leave }: { returning: boolean; next(): void; leave(): void }) {
+function WifiStep({ returning, next, leave }: { returning: boolean; next(): void; leave(): void }): VNode {
   const wifi = usePoll<Status>("/api/status", 3000).data?.wifi;
   const kept = wifi?.state === "connected" && wifi.ssid;
   return (
@@ -66,7 +66,7 @@ function WifiStep({ returning, next, leave }: { returning: boolean; next(): void
   );
 }
 
-function MeterStep({ next }: { next(keyAccepted: boolean): void }) {
+function MeterStep({ next }: { next(keyAccepted: boolean): void }): VNode {
   const { data, error } = usePoll<Status>("/api/status", 1000);
   const meter = data?.meter;
   const readable = meter?.encrypted === false || meter?.key_verdict === "right";
@@ -97,7 +97,7 @@ function MeterStep({ next }: { next(keyAccepted: boolean): void }) {
   );
 }
 
-function LivePower({ meter }: { meter: Status["meter"] | undefined }) {
+function LivePower({ meter }: { meter: Status["meter"] | undefined }): VNode {
   const { data, error } = usePoll<{ electricity: { power_w?: number } }>("/api/reading", 1000);
   const watts = error ? undefined : data?.electricity.power_w;
   if (watts === undefined) {
@@ -111,7 +111,7 @@ function LivePower({ meter }: { meter: Status["meter"] | undefined }) {
   );
 }
 
-function LastStep({ keyAccepted, finish }: { keyAccepted: boolean; finish(): void }) {
+function LastStep({ keyAccepted, finish }: { keyAccepted: boolean; finish(): void }): VNode {
   const status = usePoll<Status>("/api/status", 2000).data;
   const action = useAction();
   const port = location.port && `:${location.port}`;
@@ -137,11 +137,11 @@ function LastStep({ keyAccepted, finish }: { keyAccepted: boolean; finish(): voi
   );
 }
 
-export function Setup({ info, onDone }: { info: SetupInfo; onDone(): void }) {
+export function Setup({ info, onDone }: { info: SetupInfo; onDone(): void }): VNode {
   const [returning] = useState(info.claimed);
   const [step, setStep] = useState(returning ? 1 : 0);
   const [keyAccepted, setKeyAccepted] = useState(false);
-  const afterMeter = (accepted: boolean) => {
+  const afterMeter = (accepted: boolean): void => {
     if (accepted) setKeyAccepted(true);
     setStep(3);
   };

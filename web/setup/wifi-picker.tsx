@@ -1,3 +1,4 @@
+import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { api } from "../api.js";
 import { Field, Notice } from "../ui.js";
@@ -19,11 +20,11 @@ interface Scan {
 const strength = (dbm: number): string => (dbm >= -60 ? "Strong" : dbm >= -75 ? "Fair" : "Weak");
 
 /** Scans only when asked, since a scan interrupts the dongle's own Wi-Fi and reorders the list under a finger. */
-function NetworkList({ onPick }: { onPick(network: Network | "hidden"): void }) {
+function NetworkList({ onPick }: { onPick(network: Network | "hidden"): void }): VNode {
   const [scan, setScan] = useState<Scan>({ scanning: true, networks: [] });
   const mounted = useMounted();
 
-  async function search() {
+  async function search(): Promise<void> {
     setScan(({ networks }) => ({ scanning: true, networks }));
     for (let misses = 0; mounted.current; await sleep(500)) {
       try {
@@ -76,7 +77,7 @@ interface JoinProps {
   onJoined(): void;
 }
 
-function JoinForm({ network, onBack, onJoined }: JoinProps) {
+function JoinForm({ network, onBack, onJoined }: JoinProps): VNode {
   const [ssid, setSsid] = useState(network?.ssid ?? "");
   const [password, setPassword] = useState("");
   const action = useAction();
@@ -116,7 +117,7 @@ function JoinForm({ network, onBack, onJoined }: JoinProps) {
   );
 }
 
-export function WifiPicker({ onJoined }: { onJoined(): void }) {
+export function WifiPicker({ onJoined }: { onJoined(): void }): VNode {
   // null is the list again, after a step back.
   const [picked, setPicked] = useState<Network | "hidden" | null>();
   const root = useRef<HTMLDivElement>(null);
