@@ -52,7 +52,9 @@ function WifiStep({ returning, next, leave }: { returning: boolean; next(): void
         <div class="row buttons setup-exits">
           {kept && (
             <button type="button" onClick={next}>
-              Stay on <bdi>{kept}</bdi>
+              <span>
+                Stay on <bdi>{kept}</bdi>
+              </span>
             </button>
           )}
           {returning && (
