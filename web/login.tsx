@@ -23,7 +23,9 @@ export function Login({ name }: { name: string }) {
   return (
     <form ref={form} class="card narrow login" onSubmit={submit}>
       <h1>Log in</h1>
-      <p class="muted">Enter the password that you chose for {name}.</p>
+      <p class="muted">
+        Enter the password that you chose for <span class="nowrap">{name}</span>.
+      </p>
       <input hidden autocomplete="username" value="admin" />
       <Field
         label="Password"

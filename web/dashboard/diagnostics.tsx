@@ -42,6 +42,11 @@ const LABELS = new Map(
 /** Names whose values are codes, such as `power_on`. */
 const CODED = ["state", "key_verdict", "clock", "reset_reason", "update"];
 
+function lineInWords(line: string): string {
+  const [baud, format = "", ...polarity] = line.split("_");
+  return [`${baud} baud`, format.toUpperCase(), ...polarity].join(", ");
+}
+
 function flatten(part: object, prefix = ""): Fact[] {
   return Object.entries(part).flatMap(([name, value]: [string, unknown]): Fact[] => {
     const [spelt, text] = describe(name, value);
@@ -49,6 +54,7 @@ function flatten(part: object, prefix = ""): Fact[] {
     const label = prefix ? `${prefix}: ${own.toLowerCase()}` : own;
     if (value === null) return [];
     if (typeof value === "object") return flatten(value, label);
+    if (name === "line") return [[label, lineInWords(text)]];
     if (name === "free_heap") return [[label, amount(Math.round(Number(value) / 1024), "KB")]];
     return [[label, CODED.includes(name) ? words(text).replace(/^Ok$/, "OK") : text]];
   });

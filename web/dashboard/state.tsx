@@ -39,7 +39,7 @@ function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; tex
       <strong>{title}</strong>
       <p>{text}</p>
       {keyLink && (
-        <a class="button primary advice-link" href="#/settings/key">
+        <a class="button primary advice-link" href="#/settings">
           Enter the key
         </a>
       )}
