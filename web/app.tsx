@@ -1,6 +1,7 @@
 // The frame around every screen, and the choice of screen.
 
 import "./app.css";
+import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { authorization, watchPassword } from "./api.js";
 import { Dashboard } from "./dashboard/dashboard.js";
@@ -19,10 +20,10 @@ const TABS = [
   { path: "settings", title: "Settings", icon: "sliders" },
 ] as const;
 
-function useTab() {
+function useTab(): (typeof TABS)[number] {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
-    const follow = () => setHash(location.hash);
+    const follow = (): void => setHash(location.hash);
     addEventListener("hashchange", follow);
     follow();
     return () => removeEventListener("hashchange", follow);
@@ -40,7 +41,7 @@ function useSetup(info: SetupInfo | undefined): [open: boolean, finish: () => vo
   return [phase ? phase === "open" : wanted, () => setPhase("done")];
 }
 
-export function App() {
+export function App(): VNode {
   const [reached, setReached] = useState(false);
   const { data: info, error, refresh } = usePoll<SetupInfo>("/api/setup", reached ? 30_000 : 2000);
   const [loggedIn, setLoggedIn] = useState(false);
@@ -70,11 +71,11 @@ export function App() {
     shown.current = title;
   }, [title, info?.name]);
 
-  function screen() {
+  function screen(): VNode {
     if (!info) return error ? <Notice tone="bad">{error.message}</Notice> : <p class="muted">Loading…</p>;
     if (locked) return <Login name={info.name} />;
     if (inSetup) {
-      const done = () => {
+      const done = (): void => {
         finishSetup();
         refresh();
       };

@@ -1,15 +1,16 @@
+import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { logIn, type ApiError } from "./api.js";
 import { Field } from "./ui.js";
 
-export function Login({ name }: { name: string }) {
+export function Login({ name }: { name: string }): VNode {
   const [password, setPassword] = useState("");
   const [error, setError] = useState<string>();
   const [busy, setBusy] = useState(false);
   const form = useRef<HTMLFormElement>(null);
   useLayoutEffect(() => form.current?.querySelector<HTMLElement>("[type=password]")?.focus(), []);
 
-  async function submit(event: Event) {
+  async function submit(event: Event): Promise<void> {
     event.preventDefault();
     if (busy) return;
     setBusy(true);

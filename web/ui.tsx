@@ -1,6 +1,6 @@
 // The parts that every screen is made of.
 
-import type { ComponentChildren, InputHTMLAttributes } from "preact";
+import type { ComponentChildren, InputHTMLAttributes, VNode } from "preact";
 import { useCallback, useEffect, useId, useRef, useState } from "preact/hooks";
 import { api, type ApiError } from "./api.js";
 
@@ -26,13 +26,13 @@ const ICONS = {
 export type IconName = keyof typeof ICONS;
 export type Tone = "good" | "warn" | "bad" | "info";
 
-export const Icon = ({ name }: { name: IconName }) => (
+export const Icon = ({ name }: { name: IconName }): VNode => (
   <svg class="icon" viewBox="0 0 24 24" aria-hidden="true">
     <path d={ICONS[name]} />
   </svg>
 );
 
-export function Card(props: { title?: string; icon?: IconName; class?: string; children?: ComponentChildren }) {
+export function Card(props: { title?: string; icon?: IconName; class?: string; children?: ComponentChildren }): VNode {
   return (
     <section class={`card ${props.class ?? ""}`}>
       {props.title && (
@@ -48,7 +48,7 @@ export function Card(props: { title?: string; icon?: IconName; class?: string; c
 
 type FieldProps = { label: string; hint?: ComponentChildren; error?: string } & InputHTMLAttributes<HTMLInputElement>;
 
-export function Field({ label, hint, error, ...input }: FieldProps) {
+export function Field({ label, hint, error, ...input }: FieldProps): VNode {
   const id = useId();
   const described = [hint && `${id}h`, error && `${id}e`].filter(Boolean).join(" ");
   return (
@@ -76,7 +76,7 @@ interface SwitchProps {
   onChange(checked: boolean): void;
 }
 
-export function Switch({ label, hint, checked, onChange }: SwitchProps) {
+export function Switch({ label, hint, checked, onChange }: SwitchProps): VNode {
   const id = useId();
   return (
     <div class="switch">
@@ -99,7 +99,15 @@ export function Switch({ label, hint, checked, onChange }: SwitchProps) {
 }
 
 /** A screen reader speaks it when it appears or changes, unless it is `silent`. */
-export function Notice({ tone, silent, children }: { tone: Tone; silent?: boolean; children?: ComponentChildren }) {
+export function Notice({
+  tone,
+  silent,
+  children,
+}: {
+  tone: Tone;
+  silent?: boolean;
+  children?: ComponentChildren;
+}): VNode {
   return (
     <div class={`notice ${tone}`} role={silent ? undefined : tone === "bad" ? "alert" : "status"}>
       <Icon name={tone} />
@@ -115,7 +123,7 @@ export interface Polled<Answer> {
   refresh(): void;
 }
 
-const getJson = <Answer,>(path: string) => api<Answer>("GET", path);
+const getJson = <Answer,>(path: string): Promise<Answer> => api<Answer>("GET", path);
 
 /** Asks again `ms` after each answer, so that requests never pile up. It rests without a path, and in a hidden tab. */
 export function usePoll<Answer>(
@@ -129,7 +137,7 @@ export function usePoll<Answer>(
     if (!path) return;
     let timer: number | undefined;
     let latest = 0;
-    const ask = async () => {
+    const ask = async (): Promise<void> => {
       clearTimeout(timer);
       const turn = ++latest;
       const next = await get(path).then(
@@ -140,7 +148,7 @@ export function usePoll<Answer>(
       setState((last) => ({ ...last, ...next }));
       timer = setTimeout(askIfSeen, ms);
     };
-    const askIfSeen = () => document.hidden || ask();
+    const askIfSeen = (): unknown => document.hidden || ask();
     document.addEventListener("visibilitychange", askIfSeen);
     askNow.current = ask;
     void ask();

@@ -3,10 +3,11 @@ import { once } from "node:events";
 import { get } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
+import { startBridge } from "#support/bridge.js";
 import { startFirmware } from "#support/firmware.js";
 
 describe("the firmware's page", () => {
-  let firmware;
+  let bridge, firmware;
 
   // Not fetch, which would unpack the body.
   async function load(headers = {}) {
@@ -14,8 +15,14 @@ describe("the firmware's page", () => {
     return { status: response.statusCode, headers: response.headers, body: await buffer(response) };
   }
 
-  before(async () => (firmware = await startFirmware()));
-  after(() => firmware?.stop());
+  before(async () => {
+    bridge = await startBridge();
+    firmware = await startFirmware(["--input", bridge.url]);
+  });
+  after(async () => {
+    await firmware?.stop();
+    await bridge.close();
+  });
 
   it("comes whole, gzipped, in at most 60 KB", async () => {
     const { status, headers, body } = await load();

@@ -1,6 +1,7 @@
 // uPlot in the page's look: it follows its box's width and the colour scheme.
 
 import "uplot/dist/uPlot.min.css";
+import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 
@@ -61,7 +62,7 @@ function options(box: HTMLElement, props: () => ChartProps, onPoint: (index?: nu
   };
 }
 
-export function Chart(props: ChartProps) {
+export function Chart(props: ChartProps): VNode {
   const box = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>();
   const latest = useRef(props);
@@ -70,7 +71,7 @@ export function Chart(props: ChartProps) {
 
   useEffect(() => {
     const element = box.current as HTMLElement;
-    const build = () => {
+    const build = (): void => {
       plot.current?.destroy();
       const settings = options(element, () => latest.current, setPoint);
       plot.current = new uPlot(settings, latest.current.data, element);

@@ -1,6 +1,7 @@
 // The first screen. It shows only what this meter sends.
 
 import "./dashboard.css";
+import type { VNode } from "preact";
 import type { MbusReading, MbusType, Reading } from "../../modules/p1/reading.js";
 import type { Live } from "../live.js";
 import { Card, Icon, Notice, type IconName } from "../ui.js";
@@ -19,10 +20,10 @@ const MBUS_ICONS: Partial<Record<MbusType, IconName>> = {
   heat: "heat",
 };
 
-const optional = (value: number | undefined, unit: string, decimals?: number) =>
+const optional = (value: number | undefined, unit: string, decimals?: number): string | undefined =>
   value === undefined ? undefined : amount(value, unit, decimals);
 
-function Total({ value, unit, held }: { value: number; unit: string; held?: boolean }) {
+function Total({ value, unit, held }: { value: number; unit: string; held?: boolean }): VNode {
   return (
     <p class="total">
       {number(value, 3, 3)} <small>{unit === "m3" ? "m³" : unit}</small> {held && <span class="badge warn">Held</span>}
@@ -30,7 +31,13 @@ function Total({ value, unit, held }: { value: number; unit: string; held?: bool
   );
 }
 
-function Register({ reading: { electricity, held }, way }: { reading: Reading; way: "import" | "export" }) {
+function Register({
+  reading: { electricity, held },
+  way,
+}: {
+  reading: Reading;
+  way: "import" | "export";
+}): VNode | null {
   const total = electricity[`energy_${way}_kwh`];
   if (total === undefined) return null;
   const tariffs = TARIFFS.map((n): Fact => [
@@ -49,7 +56,7 @@ function Register({ reading: { electricity, held }, way }: { reading: Reading; w
   );
 }
 
-function Phases({ values }: { values: Values }) {
+function Phases({ values }: { values: Values }): VNode | null {
   const phases = [1, 2, 3].flatMap((n) => {
     const [taken, given] = [values[`power_import_l${n}_w`], values[`power_export_l${n}_w`]];
     const power = (taken ?? given) === undefined ? undefined : (taken ?? 0) - (given ?? 0);
@@ -82,7 +89,7 @@ function Phases({ values }: { values: Values }) {
   );
 }
 
-function Mbus({ meter, reading: { mbus, held } }: { meter: MbusReading; reading: Reading }) {
+function Mbus({ meter, reading: { mbus, held } }: { meter: MbusReading; reading: Reading }): VNode {
   const { type, channel, value, unit, timestamp } = meter;
   const named = mbus.filter((other) => other.type === type).length === 1 && type !== "other" && type !== "electricity";
   return (
@@ -95,7 +102,7 @@ function Mbus({ meter, reading: { mbus, held } }: { meter: MbusReading; reading:
   );
 }
 
-function Peaks({ reading: { electricity, peaks } }: { reading: Reading }) {
+function Peaks({ reading: { electricity, peaks } }: { reading: Reading }): VNode | null {
   const facts: Fact[] = [
     ["Average of this quarter", optional(electricity.average_power_import_w, "W")],
     ["Peak of this month", optional(electricity.peak_power_import_w, "W")],
@@ -108,10 +115,10 @@ function Peaks({ reading: { electricity, peaks } }: { reading: Reading }) {
   ) : null;
 }
 
-const heldName = (name: string) =>
+const heldName = (name: string): string =>
   name.startsWith("mbus.") ? `The meter on channel ${name.slice(5)}` : describe(name, 0)[0];
 
-function Readings({ live, reading }: { live: Live; reading: Reading }) {
+function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
   const { electricity, held, messages, mbus } = reading;
   return (
     <>
@@ -153,7 +160,7 @@ function Readings({ live, reading }: { live: Live; reading: Reading }) {
   );
 }
 
-export function Dashboard({ live }: { live: Live }) {
+export function Dashboard({ live }: { live: Live }): VNode {
   return (
     <>
       <h1 class="sr-only">Dashboard</h1>

@@ -1,5 +1,6 @@
 // All of /api/status. A name that is not listed here is still shown, spelt out.
 
+import type { VNode } from "preact";
 import type { Status } from "../types.js";
 import { Card } from "../ui.js";
 import { Facts, type Fact } from "./facts.js";
@@ -60,7 +61,7 @@ function flatten(part: object, prefix = ""): Fact[] {
   });
 }
 
-export function Diagnostics({ status: { counters, ...parts } }: { status: Status }) {
+export function Diagnostics({ status: { counters, ...parts } }: { status: Status }): VNode {
   // The meter's message stands at the top of the screen.
   const shown = { ...parts, meter: { ...parts.meter, message: null } };
   return (

@@ -1,5 +1,6 @@
 // Everything that the meter sends, and everything that the dongle says about itself.
 
+import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Reading } from "../../modules/p1/reading.js";
 import { send } from "../api.js";
@@ -13,10 +14,10 @@ import { Warnings } from "./state.js";
 const TELEGRAM_MS = 5000;
 const INTEGRITY = { gcm: "Encrypted and verified", crc: "Checksum", none: "None" };
 
-const getText = async (path: string) => (await send("GET", path)).text();
+const getText = async (path: string): Promise<string> => (await send("GET", path)).text();
 const factsOf = (values: object): Fact[] => Object.entries(values).map(([name, value]) => describe(name, value));
 
-function Telegram() {
+function Telegram(): VNode {
   const [paused, setPaused] = useState(false);
   const { data, error } = usePoll(paused ? undefined : "/api/telegram", TELEGRAM_MS, getText);
   return (
@@ -39,7 +40,7 @@ function Telegram() {
   );
 }
 
-function Folded({ title, facts }: { title: string; facts?: Fact[] }) {
+function Folded({ title, facts }: { title: string; facts?: Fact[] }): VNode | null {
   return facts?.length ? (
     <details>
       <summary>{title}</summary>
@@ -48,9 +49,9 @@ function Folded({ title, facts }: { title: string; facts?: Fact[] }) {
   ) : null;
 }
 
-function Details({ reading }: { reading: Reading }) {
+function Details({ reading }: { reading: Reading }): VNode {
   const { meter, timestamp, integrity, mbus, mbus_idle = [], power_failure_log: failures, peaks, other } = reading;
-  const when = (time?: string) => (time ? meterTime(time) : "Time unknown");
+  const when = (time?: string): string => (time ? meterTime(time) : "Time unknown");
   return (
     <Card title="Your meter">
       <Facts
@@ -77,7 +78,7 @@ function Details({ reading }: { reading: Reading }) {
   );
 }
 
-export function MeterPage({ live }: { live: Live }) {
+export function MeterPage({ live }: { live: Live }): VNode {
   return (
     <>
       <h1>Meter</h1>

@@ -1,3 +1,4 @@
+import type { VNode } from "preact";
 import type uPlot from "uplot";
 import type { Live } from "../live.js";
 import { Icon } from "../ui.js";
@@ -20,7 +21,7 @@ const bySign = (colour: Palette, alpha: string) => (plot: uPlot) => {
 /** A reading without neighbours makes no line, so it gets a dot, and so does the newest. */
 const dots = ({ data }: uPlot): number[] => {
   const values = data[1] as (number | null)[];
-  const alone = (at: number) => values[at + 1] == null && (values[at - 1] == null || at === values.length - 1);
+  const alone = (at: number): boolean => values[at + 1] == null && (values[at - 1] == null || at === values.length - 1);
   return values.flatMap((value, at) => (value !== null && alone(at) ? [at] : []));
 };
 
@@ -33,7 +34,7 @@ const series = (colour: Palette): uPlot.Series[] => [
   },
 ];
 
-export function Power({ live: { trace, stale }, power }: { live: Live; power: number }) {
+export function Power({ live: { trace, stale }, power }: { live: Live; power: number }): VNode {
   const now = Date.now() / 1000;
   const start = Math.max(now - TRACE_SECONDS, trace.times[0] ?? now);
   const known = trace.watts.filter((value) => value !== null);

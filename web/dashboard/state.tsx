@@ -1,5 +1,6 @@
 // What is wrong, if anything, and what to do about it.
 
+import type { VNode } from "preact";
 import type { Live } from "../live.js";
 import type { MeterState } from "../types.js";
 import { Notice, type Tone } from "../ui.js";
@@ -24,7 +25,7 @@ function summary({ reading, status, error, stale }: Live): [text: string, tone: 
 }
 
 /** The one live region of the readings. It changes with the state only, never with a value. */
-export function LiveBadge({ live }: { live: Live }) {
+export function LiveBadge({ live }: { live: Live }): VNode {
   const [text, tone] = summary(live);
   return (
     <span class={`badge ${tone}`} role="status">
@@ -33,7 +34,7 @@ export function LiveBadge({ live }: { live: Live }) {
   );
 }
 
-function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; text: string; keyLink?: boolean }) {
+function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; text: string; keyLink?: boolean }): VNode {
   return (
     <Notice tone={tone} silent>
       <strong>{title}</strong>
@@ -48,7 +49,13 @@ function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; tex
 }
 
 /** With `always`, it also says that all is well. */
-export function Warnings({ live: { status, error, stale, receivedAt }, always }: { live: Live; always?: boolean }) {
+export function Warnings({
+  live: { status, error, stale, receivedAt },
+  always,
+}: {
+  live: Live;
+  always?: boolean;
+}): VNode | null {
   const since = stale && receivedAt ? ` The values below are stale: they are from ${clockTime(receivedAt)}.` : "";
   if (error) return <Advice tone="bad" title="Reconnecting to the dongle" text={error.message + since} />;
   if (!status) return null;
