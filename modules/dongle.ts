@@ -14,6 +14,7 @@ import { HttpServer } from "./net/http-server.js";
 import { MdnsResponder } from "./net/mdns.js";
 import { json } from "./net/responses.js";
 import type { Route } from "./net/route.js";
+import { Outputs, type OutputKind } from "./outputs/outputs.js";
 import { FrontPanel } from "./portal/front-panel.js";
 import { Link } from "./portal/link.js";
 import { dongleName } from "./store/factory.js";
@@ -41,6 +42,8 @@ const ROUTES: readonly Route<Dongle>[] = frozen([
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
+const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([]);
+
 export class Dongle {
   readonly board: Board;
   readonly settings: SettingsStore;
@@ -50,6 +53,7 @@ export class Dongle {
   readonly access: Access;
   readonly firmware: Firmware;
   readonly mdns: MdnsResponder;
+  readonly outputs: Outputs<Dongle>;
   readonly #server: HttpServer;
   readonly #startedAt: number;
 
@@ -80,6 +84,7 @@ export class Dongle {
       onError: options.onError,
     });
     if (this.link.station) this.link.station.afterJoin = () => this.mdns.refresh(true);
+    this.outputs = new Outputs<Dongle>(this, OUTPUTS);
     settings.onChange = () => this.#configure();
   }
 
@@ -89,6 +94,7 @@ export class Dongle {
       meter: this.meter.status,
       counters: { ...this.meter.counters, ...this.#server.counters },
       wifi: this.link.status,
+      outputs: this.outputs.status,
       system: {
         version: VERSION,
         board: system.name,
@@ -105,6 +111,7 @@ export class Dongle {
   }
 
   close(): void {
+    this.outputs.close();
     this.#server.close();
     this.mdns.close();
     this.firmware.close();
@@ -117,6 +124,7 @@ export class Dongle {
   #configure(): void {
     this.meter.configure(this.#meterOptions());
     this.link.configure();
+    this.outputs.configure();
   }
 
   #meterOptions(): MeterOptions {

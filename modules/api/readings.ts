@@ -1,14 +1,8 @@
 import { frozen } from "../frozen.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
-import type { Response, Upgrade, WebSocketPeer } from "../net/http-types.js";
-import { JSON_TYPE, failure } from "../net/responses.js";
+import type { Upgrade, WebSocketPeer } from "../net/http-types.js";
+import { JSON_TYPE, orUnavailable } from "../net/responses.js";
 import type { Route } from "../net/route.js";
-
-function withSample(meter: Meter, sample: Sample | undefined, answer: (sample: Sample) => Response): Response {
-  if (sample) return answer(sample);
-  const { state, message } = meter.status;
-  return failure(503, state, message);
-}
 
 class Live implements Upgrade, MeterListener {
   readonly #meter: Meter;
@@ -39,7 +33,7 @@ export const READING_ROUTES: readonly Route<{ meter: Meter }>[] = frozen([
     path: "/api/reading",
     access: "readings",
     handle: ({ meter }) =>
-      withSample(meter, meter.current, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
+      orUnavailable(meter, meter.current, ({ json }) => ({ status: 200, type: JSON_TYPE, body: json })),
   },
   { method: "GET", path: "/api/live", access: "readings", handle: ({ meter }) => new Live(meter) },
   {
@@ -47,6 +41,6 @@ export const READING_ROUTES: readonly Route<{ meter: Meter }>[] = frozen([
     path: "/api/telegram",
     access: "readings",
     handle: ({ meter }) =>
-      withSample(meter, meter.latest, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
+      orUnavailable(meter, meter.latest, ({ telegram }) => ({ status: 200, type: "text/plain", body: telegram })),
   },
 ]);

@@ -22,6 +22,22 @@ export interface Settings {
     readonly summer_time: boolean;
     readonly line: string;
   };
+  readonly mqtt: {
+    readonly enabled: boolean;
+    readonly host: string;
+    readonly port: number;
+    readonly username: string;
+    readonly password: string;
+    readonly topic: string;
+    /** The least time between state messages. 0 sends every reading. */
+    readonly interval_s: number;
+    readonly discovery: boolean;
+  };
+  readonly raw_tcp: { readonly enabled: boolean; readonly port: number };
+  /** `enabled` is the stream, and `http` the route. */
+  readonly blue_xml: { readonly enabled: boolean; readonly port: number; readonly http: boolean };
+  readonly homewizard: { readonly enabled: boolean };
+  readonly prometheus: { readonly enabled: boolean };
 }
 
 export type Value = string | number | boolean;
@@ -31,7 +47,7 @@ export type Rule =
   | { readonly kind: "number"; readonly initial: number; readonly min: number; readonly max: number }
   | { readonly kind: "choice"; readonly initial: string; readonly choices: readonly string[] }
   | {
-      readonly kind: "text" | "host" | "admin_password" | "wifi_password" | "key" | "auth_key";
+      readonly kind: "text" | "host" | "topic" | "admin_password" | "wifi_password" | "key" | "auth_key";
       readonly initial: string;
       readonly maxBytes: number;
       readonly secret?: boolean;
@@ -66,11 +82,29 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
       choices: ["auto", "115200_8n1", "115200_8n1_inverted", "9600_7e1", "9600_7e1_inverted"],
     },
   },
+  mqtt: {
+    enabled: OFF,
+    host: HOST,
+    port: between(1, 0xffff, 1883),
+    username: { kind: "text", initial: "", maxBytes: 256 },
+    password: { kind: "text", initial: "", maxBytes: 512, secret: true },
+    topic: { kind: "topic", initial: "p1-dongle", maxBytes: 128 },
+    interval_s: between(0, 3600, 0),
+    discovery: ON,
+  },
+  raw_tcp: { enabled: OFF, port: between(1, 0xffff, 8088) },
+  blue_xml: { enabled: OFF, port: between(1, 0xffff, 8089), http: ON },
+  homewizard: { enabled: OFF },
+  prometheus: { enabled: ON },
 });
 
 /** Says what is wrong with settings that are each valid alone. */
-export function conflictIn({ wifi }: Settings): string | undefined {
+export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml }: Settings): string | undefined {
   if (wifi.password && !wifi.ssid) return "wifi.password needs a wifi.ssid.";
+  if (mqtt.enabled && !mqtt.host) return "mqtt.enabled needs an mqtt.host: the broker's name or address.";
+  if (raw_tcp.enabled && blue_xml.enabled && raw_tcp.port === blue_xml.port) {
+    return "raw_tcp.port and blue_xml.port must differ.";
+  }
   return undefined;
 }
 

@@ -41,6 +41,11 @@ export function validate(board: Tools, path: string, rule: Rule, given: Value | 
       const good = [...host].every((character) => HOST_CHARACTERS.includes(character));
       return good ? { value: host } : unless(false, "a host name or an IPv4 address, without a scheme or a port");
     }
+    case "topic": {
+      const plain = [...value].every((character) => character >= " " && !"#+\x7f".includes(character));
+      const good = plain && value !== "" && !value.startsWith("$") && !value.endsWith("/");
+      return unless(good, "a topic without # or +, that neither starts with $ nor ends in /");
+    }
     case "admin_password":
       if ([...value].length < MIN_PASSWORD_LENGTH) return unless(false, `${MIN_PASSWORD_LENGTH} characters or more`);
       return { value: hashPassword(board, value) };
