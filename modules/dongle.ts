@@ -14,7 +14,11 @@ import { HttpServer } from "./net/http-server.js";
 import { MdnsResponder } from "./net/mdns.js";
 import { json } from "./net/responses.js";
 import type { Route } from "./net/route.js";
+import { HOMEWIZARD, HOMEWIZARD_ROUTES, homeWizardServices } from "./outputs/homewizard.js";
+import { BLUE_XML, XML_ROUTES } from "./outputs/blue-xml.js";
 import { Outputs, type OutputKind } from "./outputs/outputs.js";
+import { PROMETHEUS_ROUTES } from "./outputs/prometheus.js";
+import { RAW_ROUTES, RAW_TCP } from "./outputs/raw-tcp.js";
 import { FrontPanel } from "./portal/front-panel.js";
 import { Link } from "./portal/link.js";
 import { dongleName } from "./store/factory.js";
@@ -33,16 +37,20 @@ export interface DongleOptions {
   onError?(reason: string): void;
 }
 
-const ROUTES: readonly Route<Dongle>[] = frozen([
+export const ROUTES: readonly Route<Dongle>[] = frozen([
   ...PAGE_ROUTES,
   ...READING_ROUTES,
+  ...RAW_ROUTES,
+  ...XML_ROUTES,
   ...SETTINGS_ROUTES,
   ...SETUP_ROUTES,
   ...FIRMWARE_ROUTES,
+  ...HOMEWIZARD_ROUTES,
+  ...PROMETHEUS_ROUTES,
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
-const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([]);
+const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([RAW_TCP, BLUE_XML, HOMEWIZARD]);
 
 export class Dongle {
   readonly board: Board;
@@ -56,6 +64,8 @@ export class Dongle {
   readonly outputs: Outputs<Dongle>;
   readonly #server: HttpServer;
   readonly #startedAt: number;
+  /** The HTTP port, once it is open. */
+  #port: number | undefined;
 
   constructor(board: Board, options: DongleOptions = {}) {
     this.board = board;
@@ -76,8 +86,8 @@ export class Dongle {
       port: options.port ?? 80,
       handler: (request) => route(ROUTES, this, request),
       onListening: (port) => {
-        this.access.port = port;
-        this.mdns.setServices([{ type: "_http._tcp", instance: name, port, txt: ["path=/"] }]);
+        this.access.port = this.#port = port;
+        this.#advertise();
         this.firmware.trial.listening();
         options.onListening?.(port);
       },
@@ -125,6 +135,15 @@ export class Dongle {
     this.meter.configure(this.#meterOptions());
     this.link.configure();
     this.outputs.configure();
+    this.#advertise();
+  }
+
+  #advertise(): void {
+    const port = this.#port;
+    if (port === undefined) return;
+    const page = { type: "_http._tcp", instance: dongleName(this.board.system.id), port, txt: ["path=/"] };
+    // One HomeWizard client takes the first TXT record in an announcement for its own.
+    this.mdns.setServices([...homeWizardServices(this, port), page]);
   }
 
   #meterOptions(): MeterOptions {
