@@ -16,6 +16,7 @@ import { json } from "./net/responses.js";
 import type { Route } from "./net/route.js";
 import { HOMEWIZARD, HOMEWIZARD_ROUTES, homeWizardServices } from "./outputs/homewizard.js";
 import { BLUE_XML, XML_ROUTES } from "./outputs/blue-xml.js";
+import { MQTT } from "./outputs/mqtt.js";
 import { Outputs, type OutputKind } from "./outputs/outputs.js";
 import { PROMETHEUS_ROUTES } from "./outputs/prometheus.js";
 import { RAW_ROUTES, RAW_TCP } from "./outputs/raw-tcp.js";
@@ -50,7 +51,7 @@ export const ROUTES: readonly Route<Dongle>[] = frozen([
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
-const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([RAW_TCP, BLUE_XML, HOMEWIZARD]);
+const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD]);
 
 export class Dongle {
   readonly board: Board;

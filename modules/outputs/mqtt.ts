@@ -1,0 +1,139 @@
+// Decides what goes to the broker next: availability, a reading, or a sensor's configuration.
+
+import type { Board, Timer } from "../board.js";
+import { frozen } from "../frozen.js";
+import type { Meter, MeterListener, Sample } from "../meter/meter.js";
+import { MqttClient, type MqttOwner } from "../net/mqtt-client.js";
+import type { Message } from "../net/mqtt-codec.js";
+import type { Settings } from "../store/schema.js";
+import type { SettingsStore } from "../store/settings.js";
+import { BIRTH_TOPIC, DISCOVERY_PREFIX, Discovery } from "./home-assistant.js";
+import type { Output, OutputKind, OutputStatus } from "./outputs.js";
+
+const TICK_MS = 1000;
+// Home Assistant subscribes a moment after it has read a configuration, and misses a state that comes sooner.
+const SETTLE_MS = 2000;
+
+interface Parts {
+  readonly board: Board;
+  readonly meter: Meter;
+  readonly settings: SettingsStore;
+}
+
+class MqttOutput implements Output, MeterListener, MqttOwner {
+  readonly #board: Board;
+  readonly #meter: Meter;
+  readonly #settings: Settings["mqtt"];
+  readonly #discovery: Discovery | undefined;
+  readonly #client: MqttClient;
+  readonly #timer: Timer;
+  /** What the broker has been told on this connection. */
+  #online: boolean | undefined;
+  /** The newest reading has not been sent. The meter holds it, so it takes no memory here. */
+  #unsent = false;
+  /** A state waits for nothing but room. */
+  #due = false;
+  #notBefore = 0;
+  #repeatAt = Infinity;
+  #mayHaveNews = false;
+  #stateWasLast = false;
+  #dropped = 0;
+
+  constructor({ board, meter, settings }: Parts) {
+    this.#board = board;
+    this.#meter = meter;
+    const { host, port, username, password, topic, discovery } = (this.#settings = settings.values.mqtt);
+    if (discovery) this.#discovery = new Discovery(board, topic);
+    const clientId = `p1dongle${board.system.id}`;
+    const subscription = discovery ? BIRTH_TOPIC : undefined;
+    const will = this.#availability(false);
+    this.#client = new MqttClient(board, { host, port, username, password, clientId, will, subscription }, this);
+    this.#timer = board.clock.every(TICK_MS, () => this.#check());
+    meter.listen(this);
+  }
+
+  get status(): OutputStatus & { counters: object } {
+    return { ...this.#client.status, counters: { ...this.#client.counters, states_dropped: this.#dropped } };
+  }
+
+  close(): void {
+    this.#meter.forget(this);
+    this.#timer.cancel();
+    this.#client.close();
+  }
+
+  onSample(): void {
+    if (this.#due && this.#client.connected) this.#dropped++;
+    this.#unsent = this.#mayHaveNews = true;
+    this.#check();
+  }
+
+  onConnected(): void {
+    this.#online = undefined;
+    this.#due = this.#meter.current !== undefined;
+    this.#announce();
+  }
+
+  onMessage({ topic, payload, retain }: Message): void {
+    // A retained birth comes with the subscription, when all is being announced anyway.
+    if (topic === BIRTH_TOPIC && !retain && this.#board.kernels.text(payload) === "online") this.#announce();
+  }
+
+  next(): Message | undefined {
+    const sample = this.#meter.current;
+    const online = sample !== undefined;
+    if (online !== this.#online) return this.#availability((this.#online = online));
+    if (!sample) {
+      this.#due = false;
+      return undefined;
+    }
+    // They take turns, so that on a slow connection neither starves the other.
+    return this.#stateWasLast
+      ? (this.#configuration(sample) ?? this.#state(sample))
+      : (this.#state(sample) ?? this.#configuration(sample));
+  }
+
+  #announce(): void {
+    this.#discovery?.restart();
+    this.#mayHaveNews = true;
+  }
+
+  #check(): void {
+    const now = this.#board.clock.now();
+    if ((this.#unsent && now >= this.#notBefore) || now >= this.#repeatAt) this.#due = true;
+    this.#client.send();
+  }
+
+  #availability(online: boolean): Message {
+    const payload = this.#board.kernels.bytes(online ? "online" : "offline");
+    return { topic: `${this.#settings.topic}/status`, payload, retain: true };
+  }
+
+  #state({ json }: Sample): Message | undefined {
+    if (!this.#due) return undefined;
+    const now = this.#board.clock.now();
+    this.#due = this.#unsent = false;
+    this.#stateWasLast = true;
+    this.#notBefore = now + 1000 * this.#settings.interval_s;
+    if (now >= this.#repeatAt) this.#repeatAt = Infinity;
+    return { topic: `${this.#settings.topic}/state`, payload: json, retain: false };
+  }
+
+  #configuration({ reading }: Sample): Message | undefined {
+    const message = this.#mayHaveNews ? this.#discovery?.next(reading) : undefined;
+    this.#mayHaveNews = message !== undefined;
+    if (message) {
+      this.#stateWasLast = false;
+      this.#repeatAt = this.#board.clock.now() + SETTLE_MS;
+    }
+    return message;
+  }
+}
+
+function start(parts: Parts): Output {
+  if (parts.settings.values.mqtt.topic !== DISCOVERY_PREFIX) return new MqttOutput(parts);
+  const message = `${BIRTH_TOPIC} belongs to Home Assistant. Choose another mqtt.topic.`;
+  return { status: { state: "failed", message }, close() {} };
+}
+
+export const MQTT: OutputKind<Parts> = frozen({ name: "mqtt", start });
