@@ -1,4 +1,4 @@
-import type { Reply, Request } from "../net/http-types.js";
+import type { Reply, Request, Response } from "../net/http-types.js";
 import { failure } from "../net/responses.js";
 import type { Route } from "../net/route.js";
 import type { Access } from "./access.js";
@@ -10,7 +10,7 @@ export function route<Parts extends { access: Access }>(
   request: Request,
 ): Reply {
   const misdirected = parts.access.checkHost(request);
-  if (misdirected) return misdirected;
+  if (misdirected) return refuse(routes, request, misdirected);
   const onPath = routes.filter(({ path, enabled }) => path === request.path && (enabled?.(parts) ?? true));
   const match = onPath.find(({ method }) => method === request.method);
   if (!match) {
@@ -18,8 +18,15 @@ export function route<Parts extends { access: Access }>(
     const allowed = onPath.map(({ method }) => method).join(", ");
     return failure(405, "method_not_allowed", `This address takes ${allowed}.`, { Allow: allowed });
   }
-  const reply = parts.access.check(request, match.access) ?? match.handle(parts, request);
+  const refusal = parts.access.check(request, match.access);
+  if (refusal) return refuse(routes, request, refusal);
+  const reply = match.handle(parts, request);
   return "onOpen" in reply ? new GuardedFeed(reply, parts.access.permit(request, match.access)) : reply;
+}
+
+function refuse<Parts>(routes: readonly Route<Parts>[], request: Request, refusal: Response): Response {
+  const status = refusal.status === 403 && routes.find(({ path }) => path === request.path)?.forbiddenAs;
+  return status ? { ...refusal, status } : refusal;
 }
 
 function notFound<Parts>(routes: readonly Route<Parts>[], request: Request): Reply {

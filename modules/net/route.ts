@@ -16,5 +16,7 @@ export interface Route<Parts> {
   readonly access: AccessLevel;
   /** A route that is switched off is not found. */
   readonly enabled?: (parts: Parts) => boolean;
+  /** The status in place of 403, for clients to which 403 means something else. */
+  readonly forbiddenAs?: number;
   readonly handle: (parts: Parts, request: Request) => Reply;
 }
