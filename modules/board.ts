@@ -38,6 +38,11 @@ export interface Kernels {
   text(bytes: Uint8Array): string;
   /** Encodes UTF-8. */
   bytes(text: string): Uint8Array;
+  /**
+   * UTF-8 for the text of an XML element: `<`, `>`, `&` and `@` become references, and what XML cannot hold becomes
+   * U+FFFD. It is the same array if nothing changes.
+   */
+  escapeXml(bytes: Uint8Array): Uint8Array;
   /** Undefined unless the text is pairs of hex digits. */
   fromHex(text: string): Uint8Array | undefined;
   sha1(bytes: Uint8Array): Uint8Array;

@@ -10,6 +10,9 @@ const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, crc) => {
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
+const XML_REFERENCES: Record<string, string> = { "<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "&#64;" };
+const NOT_XML_TEXT = /[<>&@]|[^\t\n\r -\ufffd]/g;
+
 // Results are plain arrays, as on XS: a Buffer's `slice` does not copy, and its memory may be shared.
 const digest = (name: string, bytes: Uint8Array): Uint8Array => new Uint8Array(createHash(name).update(bytes).digest());
 
@@ -27,6 +30,11 @@ export const kernels: Kernels = {
   },
   text: (bytes) => decoder.decode(bytes),
   bytes: (text) => encoder.encode(text),
+  escapeXml(bytes) {
+    const text = decoder.decode(bytes).replace(NOT_XML_TEXT, (character) => XML_REFERENCES[character] ?? "\ufffd");
+    const escaped = encoder.encode(text);
+    return Buffer.compare(escaped, bytes) === 0 ? bytes : escaped;
+  },
   fromHex: (text) => (/^([0-9a-f]{2})*$/i.test(text) ? new Uint8Array(Buffer.from(text, "hex")) : undefined),
   sha1: (bytes) => digest("sha1", bytes),
   sha256: (bytes) => digest("sha256", bytes),

@@ -12,6 +12,9 @@ const find: Kernels["find"] = native("p1_bytes_find");
  */
 const markBadUtf8: (bytes: Uint8Array) => Uint8Array | ArrayBuffer = native("p1_bytes_mark_bad_utf8");
 
+/** Undefined if nothing changes. */
+const escapeXml: (bytes: Uint8Array) => ArrayBuffer | undefined = native("p1_bytes_escape_xml");
+
 // A multiple of GHASH's block, because it pads whatever it is given.
 const GHASH_PIECE = 512;
 
@@ -44,6 +47,11 @@ export class XsKernels implements Kernels {
 
   bytes(text: string): Uint8Array {
     return this.#encoder.encode(text);
+  }
+
+  escapeXml(bytes: Uint8Array): Uint8Array {
+    const escaped = escapeXml(bytes);
+    return escaped ? new Uint8Array(escaped) : bytes;
   }
 
   fromHex(text: string): Uint8Array | undefined {

@@ -76,3 +76,47 @@ void p1_bytes_mark_bad_utf8(xsMachine *the) {
     while (step-- > 0) *marked++ = *at++;
   }
 }
+
+// What XML gets in place of a sequence of that length, or NULL if it can stay.
+static const char *xml_substitute(const uint8_t *at, int length) {
+  static const char unknown[] = "\xEF\xBF\xBD";
+  if (length < 0) return unknown;
+  if (length == 3 && at[0] == 0xEF && at[1] == 0xBF && at[2] >= 0xBE) return unknown;
+  switch (*at) {
+    case '<': return "&lt;";
+    case '>': return "&gt;";
+    case '&': return "&amp;";
+    case '@': return "&#64;";
+    case '\t': case '\n': case '\r': return NULL;
+    default: return *at < 0x20 ? unknown : NULL;
+  }
+}
+
+// Returns the escaped length, and writes the bytes if there is a place for them.
+static int escape_xml(const uint8_t *at, const uint8_t *end, uint8_t *into, bool *changed) {
+  int total = 0;
+  while (at < end) {
+    int step = sequence_length(at, end);
+    const char *substitute = xml_substitute(at, step);
+    int count = substitute ? (int)strlen(substitute) : step;
+    if (substitute) *changed = true;
+    if (into) memcpy(into + total, substitute ? (const uint8_t *)substitute : at, count);
+    total += count;
+    at += step < 0 ? -step : step;
+  }
+  return total;
+}
+
+void p1_bytes_escape_xml(xsMachine *the) {
+  uint8_t *bytes;
+  xsUnsignedValue length;
+  xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
+  bool changed = false;
+  int escaped_length = escape_xml(bytes, bytes + length, NULL, &changed);
+  if (!changed) return;
+
+  uint8_t *escaped = xsmcSetArrayBuffer(xsResult, NULL, escaped_length);
+  // The allocation may have moved the input.
+  xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
+  escape_xml(bytes, bytes + length, escaped, &changed);
+}

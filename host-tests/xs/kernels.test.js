@@ -55,6 +55,14 @@ describe("the kernels on XS, given read-only views at any offset", () => {
     return agree("text", [...known.map((text) => [hex(text)]), ...sample(bytesFrom(...edges)), ...sample(data)]);
   });
 
+  it("escape markup, control bytes, bad UTF-8 and non-characters for XML as Node's do", () => {
+    const edges = [
+      0, 9, 10, 13, 0x1f, 0x20, 0x26, 0x3c, 0x3e, 0x40, 0x7f, 0x80, 0xbd, 0xbe, 0xbf, 0xc2, 0xed, 0xef, 0xf0,
+    ];
+    const known = ["", "41", "efbfbd", "efbfbe", "efbfbf", "efbf", "eda080", "f09f9880"].map((text) => [hex(text)]);
+    return agree("escapeXml", [...known, ...sample(bytesFrom(...edges)), ...sample(data), [sized.at(-1)]]);
+  });
+
   it("encode text as Node's do", () =>
     agree("bytes", [[""], ["a\0b"], ["é€😀"], ...sample(fc.string({ unit: "binary" }))]));
 

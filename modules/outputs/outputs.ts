@@ -45,6 +45,11 @@ export class Outputs<Parts extends { readonly board: Board; readonly settings: S
     );
   }
 
+  /** The output, while it is switched on. */
+  find(name: OutputKind<Parts>["name"]): Output | undefined {
+    return this.#running[this.#kinds.findIndex((kind) => kind.name === name)]?.output;
+  }
+
   configure(): void {
     const { values } = this.#parts.settings;
     // All stop before any starts, so that two can swap their ports.

@@ -51,7 +51,7 @@ export class Portal {
   }
 
   /** Whether the request came over the access point, whose clients can also reach the station's address. */
-  carries({ localAddress, remoteAddress }: Request): boolean {
+  carries({ localAddress, remoteAddress }: Pick<Request, "localAddress" | "remoteAddress">): boolean {
     if (!this.open) return false;
     const { board, wifi } = this.#options;
     const own = wifi.portalAddress;
