@@ -96,3 +96,5 @@ export function* readingMetrics({ reading, instant }: Sample): Generator<string>
     }
   }
 }
+
+frozen(readingMetrics.prototype);

@@ -1,5 +1,7 @@
 // Prometheus's text format, version 0.0.4.
 
+import { frozen } from "../frozen.js";
+
 export type MetricType = "counter" | "gauge";
 
 /** A piece ends with the first line that takes it past this many characters. */
@@ -44,3 +46,6 @@ export function* inPieces(...sources: Iterable<string>[]): Generator<string> {
   }
   yield piece;
 }
+
+// A generator function has a prototype object of its own, which the linker wants frozen.
+frozen(inPieces.prototype);

@@ -75,6 +75,9 @@ function* overview({ meter, system }: Status, fresh: boolean): Generator<string>
   for (const state of METER_STATES) yield `p1_meter_state{state="${state}"} ${+(state === meter.state)}\n`;
 }
 
+frozen(statusMetrics.prototype);
+frozen(overview.prototype);
+
 // The sample and the status are taken now, since other telegrams may arrive while a slow client reads.
 function metrics({ meter, status }: Parts): Response {
   const sample = meter.current;
