@@ -1,5 +1,5 @@
 // Telegrams in the XML of the BLUE P1 "Universal", on a TCP port and at /api/telegram.xml.
-import type { Board } from "../board.js";
+import type { Board, Kernels } from "../board.js";
 import { frozen } from "../frozen.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
 import { joined } from "../net/bytes.js";
@@ -27,6 +27,39 @@ interface Parts extends StreamParts {
 }
 
 const element = (name: string, text: string): string => `<${name}>\r\n${text}\r\n</${name}>\r\n`;
+
+// Not a generator, whose prototype the XS linker cannot keep in flash.
+class Pieces implements Iterator<Uint8Array> {
+  readonly #kernels: Kernels;
+  readonly #telegram: Uint8Array;
+  #tail: Uint8Array | undefined;
+  #at: number | undefined;
+
+  constructor(kernels: Kernels, telegram: Uint8Array, tail: Uint8Array) {
+    this.#kernels = kernels;
+    this.#telegram = telegram;
+    this.#tail = tail;
+  }
+
+  next(): IteratorResult<Uint8Array> {
+    const telegram = this.#telegram;
+    const at = this.#at;
+    if (at === undefined) {
+      this.#at = 0;
+      return { value: this.#kernels.bytes(HEAD) };
+    }
+    if (at < telegram.length) {
+      let end = at + SLICE_BYTES;
+      // Not within a character.
+      for (let step = 0; step < MAX_CONTINUATION_BYTES && (telegram[end] & 0xc0) === 0x80; step++) end++;
+      this.#at = end;
+      return { value: this.#kernels.escapeXml(telegram.subarray(at, end)) };
+    }
+    const value = this.#tail;
+    this.#tail = undefined;
+    return value ? { value } : { done: true, value };
+  }
+}
 
 class XmlMessage implements Message {
   readonly #board: Board;
@@ -56,17 +89,8 @@ class XmlMessage implements Message {
     return joined(joined(kernels.bytes(HEAD), kernels.escapeXml(this.#telegram)), this.#tail);
   }
 
-  *pieces(): Iterator<Uint8Array> {
-    const { kernels } = this.#board;
-    const telegram = this.#telegram;
-    yield kernels.bytes(HEAD);
-    for (let at = 0, end; at < telegram.length; at = end) {
-      end = at + SLICE_BYTES;
-      // Not within a character.
-      for (let step = 0; step < MAX_CONTINUATION_BYTES && (telegram[end] & 0xc0) === 0x80; step++) end++;
-      yield kernels.escapeXml(telegram.subarray(at, end));
-    }
-    yield this.#tail;
+  pieces(): Iterator<Uint8Array> {
+    return new Pieces(this.#board.kernels, this.#telegram, this.#tail);
   }
 }
 
