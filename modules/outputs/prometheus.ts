@@ -35,7 +35,7 @@ const METER_STATES = frozen(
 );
 
 /** Numbers in the status that only rise, besides all those in an object named `counters`. The rest are gauges. */
-const RISING = frozen(["reconnects"]);
+const RISING = frozen(["reconnects", "clients_dropped", "clients_refused"]);
 
 /** An ending in the status, the metric's ending, and the factor between them. */
 const UNITS: readonly (readonly [string, string, number])[] = frozen([
