@@ -1,0 +1,941 @@
+openapi: 3.1.0
+info:
+  title: p1-dongle
+  version: 0.1.0
+  license: { name: MIT, identifier: MIT }
+  description: |
+    The dongle's own routes, without HomeWizard's. The schemas are exact for this release, and later ones add names.
+
+    x-access says when a route needs the password:
+
+    - public: never.
+    - readings: with admin.protect_readings, and on the set-up Wi-Fi once there is a password.
+    - claim: once there is a password.
+    - admin: always.
+servers:
+  - url: http://{host}
+    variables:
+      host: { default: 127.0.0.1:8080, description: The dongle's address or name. }
+paths:
+  /:
+    get:
+      operationId: getPage
+      summary: The dashboard, the settings and the set-up
+      x-access: public
+      security: []
+      responses:
+        "200":
+          description: The page, always gzipped.
+          content:
+            text/html:
+              schema: { type: string }
+        "304": { description: It has not changed. }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/reading:
+    get:
+      operationId: getReading
+      summary: The latest reading, until the meter has missed three telegrams
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: A reading.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Reading" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/NoReading" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/live:
+    get:
+      operationId: streamReadings
+      summary: A WebSocket of readings
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "101": { description: "Each text message is a Reading, starting with the latest." }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "426": { $ref: "#/components/responses/NotWebSocket" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/telegram:
+    get:
+      operationId: getTelegram
+      summary: The last good telegram
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: Decrypted, and otherwise unchanged.
+          content:
+            text/plain:
+              schema: { type: string }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/NoReading" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/telegram.xml:
+    get:
+      operationId: getTelegramXml
+      summary: The last good telegram as a BLUE P1 message, while blue_xml.http is on
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: The message, without the @ that ends it on the stream.
+          content:
+            application/xml:
+              schema: { type: string }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/SwitchedOff" }
+        "503": { $ref: "#/components/responses/NoReading" }
+        default: { $ref: "#/components/responses/Failure" }
+  /ws:
+    get:
+      operationId: streamTelegrams
+      summary: A WebSocket of telegrams, while raw_tcp.enabled is on
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "101": { description: Each binary message is one decrypted telegram. }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/SwitchedOff" }
+        "426": { $ref: "#/components/responses/NotWebSocket" }
+        default: { $ref: "#/components/responses/Failure" }
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: The readings and the counters, while prometheus.enabled is on
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: Prometheus's text format, version 0.0.4.
+          content:
+            text/plain:
+              schema: { type: string }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/SwitchedOff" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/status:
+    get:
+      operationId: getStatus
+      summary: The state of each part, with advice
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: The status.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Status" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/settings:
+    get:
+      operationId: getSettings
+      summary: The settings
+      x-access: claim
+      security: [{}, { password: [] }]
+      responses:
+        "200":
+          description: The settings.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Settings" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+    patch:
+      operationId: changeSettings
+      summary: Change settings, all or nothing. The first change must set admin.password
+      x-access: claim
+      security: [{}, { password: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/SettingsPatch" }
+      responses:
+        "200":
+          description: The settings as they now apply.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Settings" }
+        "400": { $ref: "#/components/responses/Invalid" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/ticket:
+    post:
+      operationId: issueTicket
+      summary: A stand-in for the password
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200":
+          description: The ticket.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [ticket]
+                properties:
+                  ticket: { type: string }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/setup:
+    get:
+      operationId: getSetup
+      summary: How far the set-up is
+      x-access: public
+      security: []
+      responses:
+        "200":
+          description: The set-up, as this client meets it.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Setup" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/setup/done:
+    post:
+      operationId: endSetup
+      summary: Close the set-up Wi-Fi
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200":
+          description: Whether it will close.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [closing]
+                properties:
+                  closing: { type: boolean }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/wifi/networks:
+    get:
+      operationId: listNetworks
+      summary: The networks in range
+      x-access: claim
+      security: [{}, { password: [] }]
+      responses:
+        "200":
+          description: The strongest first.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Networks" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/NoWifi" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/wifi/join:
+    post:
+      operationId: joinNetwork
+      summary: Try a network, and store it if it works
+      x-access: admin
+      security: [{ password: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [ssid]
+              properties:
+                ssid: { type: string, minLength: 1, maxLength: 32 }
+                password: { type: string, maxLength: 64 }
+      responses:
+        "202":
+          description: The outcome follows as wifi.trial in the status.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [trial]
+                properties:
+                  trial: { $ref: "#/components/schemas/WifiTrial" }
+        "400": { $ref: "#/components/responses/Invalid" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/NoWifi" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/firmware:
+    post:
+      operationId: installUpdate
+      summary: Install an update image, and restart
+      x-access: admin
+      security: [{ password: [] }]
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: The image is stored.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Restarting" }
+        "400": { $ref: "#/components/responses/Invalid" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Occupied" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/restart:
+    post:
+      operationId: restart
+      summary: Restart
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200":
+          description: The restart follows.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Restarting" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+components:
+  securitySchemes:
+    password: { type: http, scheme: basic, description: The user is admin. }
+    ticket:
+      type: apiKey
+      in: query
+      name: ticket
+      description: From POST /api/ticket. Good for one request, within 30 s.
+  responses:
+    Invalid:
+      description: The body was refused, and nothing has changed.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Unauthorized:
+      description: The password is missing (unauthorized) or wrong (wrong_password).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    SwitchedOff:
+      description: The output is off (switched_off).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    NoWifi:
+      description: This is a computer (no_wifi).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    NotWebSocket:
+      description: The request is no WebSocket handshake (upgrade_required).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Occupied:
+      description: An update or a restart is under way (update_running, on_trial, restarting).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    NoReading:
+      description: There is no reading, and the code is the meter's state. Or the server is full (busy).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Failure:
+      description:
+        Any other error, such as 403 (foreign_host, foreign_origin, unclaimed), 405, 413, 429 (too_many_guesses),
+        500 or 503 (busy).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+  schemas:
+    Error:
+      type: object
+      additionalProperties: false
+      required: [error]
+      properties:
+        error:
+          type: object
+          additionalProperties: false
+          required: [code, message]
+          properties:
+            code: { type: string, pattern: "^[a-z0-9_]+$", description: For programs. }
+            message: { type: string, minLength: 1, description: What to do. }
+    Timestamp:
+      type: string
+      description: The meter's clock. It has no offset if the meter sends neither S nor W.
+      pattern: ^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d([+-]\d\d:\d\d)?$
+    Reading:
+      type: object
+      description: What the meter did not send is absent.
+      additionalProperties: false
+      required: [integrity, meter, electricity, mbus, other]
+      properties:
+        timestamp: { $ref: "#/components/schemas/Timestamp" }
+        integrity:
+          type: string
+          enum: [gcm, crc, none]
+          description: The strongest check that passed.
+        meter:
+          type: object
+          additionalProperties: false
+          properties:
+            model: { type: string }
+            id: { type: string }
+            version: { type: string }
+            logical_name: { type: string }
+            serial: { type: string }
+            factory_number: { type: string }
+            ean: { type: string }
+            message_code: { type: string }
+        electricity: { $ref: "#/components/schemas/Electricity" }
+        mbus:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [channel, type, value, unit, timestamp]
+            properties:
+              channel: { type: integer, minimum: 0 }
+              type:
+                type: string
+                enum: [gas, water, warm_water, heat, cooling, electricity, other]
+              device_type: { type: integer, minimum: 0 }
+              id: { type: string }
+              ean: { type: string }
+              valve_state: { type: integer, minimum: 0 }
+              value: { type: number }
+              unit: { type: string }
+              timestamp: { $ref: "#/components/schemas/Timestamp" }
+        other:
+          type: array
+          description: Lines without a name, or that were not understood, as sent.
+          items:
+            type: object
+            additionalProperties: false
+            required: [obis, values]
+            properties:
+              obis: { type: string }
+              values:
+                type: array
+                items: { type: string }
+        other_omitted: { type: integer, minimum: 0, description: Lines that did not fit into other. }
+        mbus_idle:
+          type: array
+          description: Channels without a reading.
+          items:
+            type: object
+            additionalProperties: false
+            required: [channel, type]
+            properties:
+              channel: { type: integer, minimum: 0 }
+              type:
+                type: string
+                enum: [gas, water, warm_water, heat, cooling, electricity, other]
+              device_type: { type: integer, minimum: 0 }
+              id: { type: string }
+              ean: { type: string }
+              valve_state: { type: integer, minimum: 0 }
+        messages:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [channel, text]
+            properties:
+              channel: { type: integer, minimum: 0 }
+              text: { type: string }
+        power_failure_log:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [duration_s]
+            properties:
+              end: { $ref: "#/components/schemas/Timestamp" }
+              duration_s: { type: number }
+        peaks:
+          type: object
+          additionalProperties: false
+          properties:
+            import_timestamp: { $ref: "#/components/schemas/Timestamp" }
+            export_timestamp: { $ref: "#/components/schemas/Timestamp" }
+            history:
+              type: array
+              items:
+                type: object
+                additionalProperties: false
+                required: [power_w]
+                properties:
+                  closed: { $ref: "#/components/schemas/Timestamp" }
+                  timestamp: { $ref: "#/components/schemas/Timestamp" }
+                  power_w: { type: number }
+        held:
+          type: array
+          description: Totals that the counter guard holds, as names in electricity or mbus.<channel>.
+          items: { type: string }
+    Electricity:
+      type: object
+      description: A name ends in its unit. power_w is import minus export.
+      additionalProperties: false
+      properties:
+        power_w: { type: number }
+        peak_power_import_w: { type: number }
+        peak_power_export_w: { type: number }
+        energy_import_kwh: { type: number }
+        energy_import_t1_kwh: { type: number }
+        energy_import_t2_kwh: { type: number }
+        energy_import_t3_kwh: { type: number }
+        energy_import_t4_kwh: { type: number }
+        energy_import_t5_kwh: { type: number }
+        energy_import_t6_kwh: { type: number }
+        energy_import_t7_kwh: { type: number }
+        energy_import_t8_kwh: { type: number }
+        energy_export_kwh: { type: number }
+        energy_export_t1_kwh: { type: number }
+        energy_export_t2_kwh: { type: number }
+        energy_export_t3_kwh: { type: number }
+        energy_export_t4_kwh: { type: number }
+        energy_export_t5_kwh: { type: number }
+        energy_export_t6_kwh: { type: number }
+        energy_export_t7_kwh: { type: number }
+        energy_export_t8_kwh: { type: number }
+        reactive_energy_import_kvarh: { type: number }
+        reactive_energy_import_t1_kvarh: { type: number }
+        reactive_energy_import_t2_kvarh: { type: number }
+        reactive_energy_import_t3_kvarh: { type: number }
+        reactive_energy_import_t4_kvarh: { type: number }
+        reactive_energy_import_t5_kvarh: { type: number }
+        reactive_energy_import_t6_kvarh: { type: number }
+        reactive_energy_import_t7_kvarh: { type: number }
+        reactive_energy_import_t8_kvarh: { type: number }
+        reactive_energy_export_kvarh: { type: number }
+        reactive_energy_export_t1_kvarh: { type: number }
+        reactive_energy_export_t2_kvarh: { type: number }
+        reactive_energy_export_t3_kvarh: { type: number }
+        reactive_energy_export_t4_kvarh: { type: number }
+        reactive_energy_export_t5_kvarh: { type: number }
+        reactive_energy_export_t6_kvarh: { type: number }
+        reactive_energy_export_t7_kvarh: { type: number }
+        reactive_energy_export_t8_kvarh: { type: number }
+        reactive_energy_q1_kvarh: { type: number }
+        reactive_energy_q2_kvarh: { type: number }
+        reactive_energy_q3_kvarh: { type: number }
+        reactive_energy_q4_kvarh: { type: number }
+        power_import_w: { type: number }
+        power_export_w: { type: number }
+        reactive_power_import_var: { type: number }
+        reactive_power_export_var: { type: number }
+        apparent_power_import_va: { type: number }
+        apparent_power_export_va: { type: number }
+        average_power_import_w: { type: number }
+        average_power_export_w: { type: number }
+        power_factor: { type: number }
+        frequency_hz: { type: number }
+        current_limit_l2_a: { type: number }
+        current_limit_l3_a: { type: number }
+        grid_voltage_v: { type: number }
+        power_import_l1_w: { type: number }
+        power_import_l2_w: { type: number }
+        power_import_l3_w: { type: number }
+        power_export_l1_w: { type: number }
+        power_export_l2_w: { type: number }
+        power_export_l3_w: { type: number }
+        reactive_power_import_l1_var: { type: number }
+        reactive_power_import_l2_var: { type: number }
+        reactive_power_import_l3_var: { type: number }
+        reactive_power_export_l1_var: { type: number }
+        reactive_power_export_l2_var: { type: number }
+        reactive_power_export_l3_var: { type: number }
+        apparent_power_import_l1_va: { type: number }
+        apparent_power_import_l2_va: { type: number }
+        apparent_power_import_l3_va: { type: number }
+        apparent_power_export_l1_va: { type: number }
+        apparent_power_export_l2_va: { type: number }
+        apparent_power_export_l3_va: { type: number }
+        current_l1_a: { type: number }
+        current_l2_a: { type: number }
+        current_l3_a: { type: number }
+        voltage_l1_v: { type: number }
+        voltage_l2_v: { type: number }
+        voltage_l3_v: { type: number }
+        power_factor_l1: { type: number }
+        power_factor_l2: { type: number }
+        power_factor_l3: { type: number }
+        voltage_sags_l1: { type: number }
+        voltage_sags_l2: { type: number }
+        voltage_sags_l3: { type: number }
+        voltage_swells_l1: { type: number }
+        voltage_swells_l2: { type: number }
+        voltage_swells_l3: { type: number }
+        tariff: { type: number }
+        power_failures: { type: number }
+        long_power_failures: { type: number }
+        breaker_state: { type: number }
+        relay_1_state: { type: number }
+        relay_2_state: { type: number }
+        relay_3_state: { type: number }
+        relay_4_state: { type: number }
+        apparent_power_limit_va: { type: number }
+        power_limit_w: { type: number }
+        limiter_current_a: { type: number }
+        current_limit_a: { type: number }
+        current_limit_export_a: { type: number }
+    Status:
+      type: object
+      additionalProperties: false
+      required: [meter, counters, wifi, outputs, system]
+      properties:
+        meter:
+          type: object
+          additionalProperties: false
+          required: [state, message, line]
+          properties:
+            state:
+              type: string
+              enum: [waiting, ok, no_signal, noise, crc_errors, key_missing, key_wrong, auth_key_wrong, stale]
+            message: { type: string }
+            line:
+              type: string
+              enum: [115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted]
+            encrypted: { type: boolean }
+            key_verdict:
+              type: string
+              enum: [right, key_missing, key_wrong, auth_key_wrong]
+            clock:
+              type: string
+              enum: [ok, unset, none]
+            reading_age_s: { type: integer, minimum: 0 }
+        counters:
+          type: object
+          description: Since the last start.
+          additionalProperties: false
+          required:
+            [
+              bytes,
+              frames,
+              frames_decrypted,
+              readings,
+              readings_held,
+              listener_errors,
+              bytes_noise,
+              uart_overflows,
+              crc_errors,
+              frames_cut,
+              frames_too_long,
+              frames_unreadable,
+              key_missing,
+              key_wrong,
+              auth_key_wrong,
+              plain_refused,
+              replays_refused,
+              connections,
+              requests,
+              bad_requests,
+              refused,
+              evicted,
+              timeouts,
+              handler_errors,
+              websockets_opened,
+              slow_clients_dropped,
+            ]
+          properties:
+            bytes: { type: integer, minimum: 0 }
+            frames: { type: integer, minimum: 0 }
+            frames_decrypted: { type: integer, minimum: 0 }
+            readings: { type: integer, minimum: 0 }
+            readings_held: { type: integer, minimum: 0 }
+            listener_errors: { type: integer, minimum: 0 }
+            bytes_noise: { type: integer, minimum: 0 }
+            uart_overflows: { type: integer, minimum: 0 }
+            crc_errors: { type: integer, minimum: 0 }
+            frames_cut: { type: integer, minimum: 0 }
+            frames_too_long: { type: integer, minimum: 0 }
+            frames_unreadable: { type: integer, minimum: 0 }
+            key_missing: { type: integer, minimum: 0 }
+            key_wrong: { type: integer, minimum: 0 }
+            auth_key_wrong: { type: integer, minimum: 0 }
+            plain_refused: { type: integer, minimum: 0 }
+            replays_refused: { type: integer, minimum: 0 }
+            connections: { type: integer, minimum: 0 }
+            requests: { type: integer, minimum: 0 }
+            bad_requests: { type: integer, minimum: 0 }
+            refused: { type: integer, minimum: 0 }
+            evicted: { type: integer, minimum: 0 }
+            timeouts: { type: integer, minimum: 0 }
+            handler_errors: { type: integer, minimum: 0 }
+            websockets_opened: { type: integer, minimum: 0 }
+            slow_clients_dropped: { type: integer, minimum: 0 }
+        wifi:
+          type: object
+          additionalProperties: false
+          required: [state, message, host_name, portal_open, reconnects]
+          properties:
+            state:
+              type: string
+              enum: [unconfigured, connecting, connected]
+            message: { type: string }
+            ssid: { type: string }
+            address: { type: string }
+            rssi_dbm: { type: integer }
+            host_name: { type: string }
+            tx_power_dbm: { type: number }
+            portal_open: { type: boolean }
+            reconnects: { type: integer, minimum: 0 }
+            trial: { $ref: "#/components/schemas/WifiTrial" }
+        outputs:
+          type: object
+          additionalProperties: false
+          required: [mqtt, raw_tcp, blue_xml, homewizard]
+          properties:
+            mqtt: { $ref: "#/components/schemas/MqttStatus" }
+            raw_tcp: { $ref: "#/components/schemas/StreamStatus" }
+            blue_xml: { $ref: "#/components/schemas/StreamStatus" }
+            homewizard:
+              type: object
+              additionalProperties: false
+              required: [state]
+              properties:
+                state:
+                  type: string
+                  enum: [off, on, failed]
+                message: { type: string }
+        system:
+          type: object
+          additionalProperties: false
+          required: [version, board, id, uptime_s, reset_reason, supply, update]
+          properties:
+            version: { type: string }
+            board: { type: string }
+            id: { type: string, pattern: "^[0-9a-f]{12}$" }
+            uptime_s: { type: integer, minimum: 0 }
+            reset_reason: { type: string }
+            abort_reason: { type: string }
+            free_heap: { type: integer, minimum: 0, description: In bytes. }
+            supply:
+              type: object
+              additionalProperties: false
+              required: [short_boots]
+              properties:
+                short_boots: { type: integer, minimum: 0 }
+                message: { type: string }
+            update:
+              type: string
+              enum: [confirmed, trial, rolled_back]
+            update_message: { type: string }
+    MqttStatus:
+      type: object
+      additionalProperties: false
+      required: [state]
+      properties:
+        state:
+          type: string
+          enum: [off, connecting, connected, unreachable, refused, disconnected, failed]
+        message: { type: string }
+        counters:
+          type: object
+          additionalProperties: false
+          required: [connections, failures, published, states_dropped]
+          properties:
+            connections: { type: integer, minimum: 0 }
+            failures: { type: integer, minimum: 0 }
+            published: { type: integer, minimum: 0 }
+            states_dropped: { type: integer, minimum: 0 }
+    StreamStatus:
+      type: object
+      additionalProperties: false
+      required: [state]
+      properties:
+        state:
+          type: string
+          enum: [off, starting, listening, failed]
+        message: { type: string }
+        clients: { type: integer, minimum: 0 }
+        clients_dropped: { type: integer, minimum: 0 }
+        clients_refused: { type: integer, minimum: 0 }
+    WifiTrial:
+      type: object
+      additionalProperties: false
+      required: [ssid, state, message]
+      properties:
+        ssid: { type: string }
+        state:
+          type: string
+          enum: [joining, joined, wrong_password, not_found, failed]
+        message: { type: string }
+    Settings:
+      type: object
+      description: settings.md explains each. In place of a secret stands whether it is set.
+      additionalProperties: false
+      required: [admin, wifi, meter, mqtt, raw_tcp, blue_xml, homewizard, prometheus]
+      properties:
+        admin:
+          type: object
+          additionalProperties: false
+          required: [password_set, protect_readings, host_name]
+          properties:
+            password_set: { type: boolean }
+            protect_readings: { type: boolean, default: false }
+            host_name: { type: string, maxLength: 253, default: "" }
+        wifi:
+          type: object
+          additionalProperties: false
+          required: [ssid, password_set, tx_power_dbm]
+          properties:
+            ssid: { type: string, maxLength: 32, default: "" }
+            password_set: { type: boolean }
+            tx_power_dbm: { type: integer, minimum: 2, maximum: 20, default: 10 }
+        meter:
+          type: object
+          additionalProperties: false
+          required: [key_set, auth_key_set, accept_unverified, utc_offset_min, summer_time, line]
+          properties:
+            key_set: { type: boolean }
+            auth_key_set: { type: boolean }
+            accept_unverified: { type: boolean, default: false }
+            utc_offset_min: { type: integer, minimum: -720, maximum: 840, default: 60 }
+            summer_time: { type: boolean, default: true }
+            line:
+              enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted]
+              default: auto
+        mqtt:
+          type: object
+          additionalProperties: false
+          required: [enabled, host, port, username, password_set, topic, interval_s, discovery]
+          properties:
+            enabled: { type: boolean, default: false }
+            host: { type: string, maxLength: 253, default: "" }
+            port: { type: integer, minimum: 1, maximum: 65535, default: 1883 }
+            username: { type: string, maxLength: 256, default: "" }
+            password_set: { type: boolean }
+            topic: { type: string, maxLength: 128, default: p1-dongle }
+            interval_s: { type: integer, minimum: 0, maximum: 3600, default: 0 }
+            discovery: { type: boolean, default: true }
+        raw_tcp:
+          type: object
+          additionalProperties: false
+          required: [enabled, port]
+          properties:
+            enabled: { type: boolean, default: false }
+            port: { type: integer, minimum: 1, maximum: 65535, default: 8088 }
+        blue_xml:
+          type: object
+          additionalProperties: false
+          required: [enabled, port, http]
+          properties:
+            enabled: { type: boolean, default: false }
+            port: { type: integer, minimum: 1, maximum: 65535, default: 8089 }
+            http: { type: boolean, default: true }
+        homewizard:
+          type: object
+          additionalProperties: false
+          required: [enabled]
+          properties:
+            enabled: { type: boolean, default: false }
+        prometheus:
+          type: object
+          additionalProperties: false
+          required: [enabled]
+          properties:
+            enabled: { type: boolean, default: true }
+    SettingsPatch:
+      type: object
+      description: null restores a default, and an empty text removes a secret. The dongle counts a maxLength in bytes.
+      additionalProperties: false
+      properties:
+        admin:
+          type: object
+          additionalProperties: false
+          properties:
+            password: { type: string, minLength: 8, maxLength: 128, writeOnly: true }
+            password_set: { type: boolean, description: Ignored. }
+            protect_readings: { type: [boolean, "null"] }
+            host_name: { type: [string, "null"], maxLength: 253 }
+        wifi:
+          type: object
+          additionalProperties: false
+          properties:
+            ssid: { type: [string, "null"], maxLength: 32 }
+            password: { type: [string, "null"], maxLength: 64, writeOnly: true }
+            password_set: { type: boolean, description: Ignored. }
+            tx_power_dbm: { type: [integer, "null"], minimum: 2, maximum: 20 }
+        meter:
+          type: object
+          additionalProperties: false
+          properties:
+            key: { type: [string, "null"], maxLength: 1024, writeOnly: true }
+            key_set: { type: boolean, description: Ignored. }
+            auth_key: { type: [string, "null"], maxLength: 1024, writeOnly: true }
+            auth_key_set: { type: boolean, description: Ignored. }
+            accept_unverified: { type: [boolean, "null"] }
+            utc_offset_min: { type: [integer, "null"], minimum: -720, maximum: 840 }
+            summer_time: { type: [boolean, "null"] }
+            line:
+              enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted, null]
+        mqtt:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+            host: { type: [string, "null"], maxLength: 253 }
+            port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+            username: { type: [string, "null"], maxLength: 256 }
+            password: { type: [string, "null"], maxLength: 512, writeOnly: true }
+            password_set: { type: boolean, description: Ignored. }
+            topic: { type: [string, "null"], maxLength: 128 }
+            interval_s: { type: [integer, "null"], minimum: 0, maximum: 3600 }
+            discovery: { type: [boolean, "null"] }
+        raw_tcp:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+            port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+        blue_xml:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+            port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+            http: { type: [boolean, "null"] }
+        homewizard:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+        prometheus:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+    Setup:
+      type: object
+      additionalProperties: false
+      required: [name, claimed, has_wifi, on_portal, portal_protected, wifi_set, needs_password]
+      properties:
+        name: { type: string }
+        claimed: { type: boolean, description: Whether it has a password. }
+        has_wifi: { type: boolean }
+        on_portal: { type: boolean, description: Whether this client is on the set-up Wi-Fi. }
+        portal_protected: { type: boolean }
+        wifi_set: { type: boolean }
+        needs_password: { type: boolean, description: Whether this client needs the password for readings. }
+    Networks:
+      type: object
+      additionalProperties: false
+      required: [scanning, networks]
+      properties:
+        scanning: { type: boolean, description: Ask again while it is true. }
+        networks:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [ssid, rssi_dbm, secure]
+            properties:
+              ssid: { type: string }
+              rssi_dbm: { type: integer }
+              secure: { type: boolean }
+    Restarting:
+      type: object
+      additionalProperties: false
+      required: [restarting]
+      properties:
+        restarting: { const: true }
