@@ -21,6 +21,12 @@ export interface WifiTrial {
   message: string;
 }
 
+export interface OutputStatus {
+  state: string;
+  message?: string;
+  clients?: number;
+}
+
 export interface Status {
   meter: { state: MeterState; message: string; encrypted?: boolean; key_verdict?: KeyVerdict; reading_age_s?: number };
   counters: Record<string, number>;
@@ -37,6 +43,7 @@ export interface Status {
     reconnects?: number;
     trial?: WifiTrial;
   };
+  outputs: Record<string, OutputStatus | undefined>;
   system: {
     version: string;
     board: string;

@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SMARTY_KEY } from "#hardware/simulator/meters.js";
 import { IMAGE_FILE } from "#hardware/simulator/simulated-updater.js";
 import { HOME } from "#hardware/simulator/simulated-wifi.js";
 import { useBrowser } from "#support/browser.js";
-import { startFirmware } from "#support/firmware.js";
+import { startFirmware, until } from "#support/firmware.js";
 import { makeImage } from "#support/image.js";
 
 const PASSWORD = "first password";
@@ -80,6 +82,48 @@ describe("the settings in a browser", function () {
     await press("Meter connection", "Remove");
     await save("Meter connection");
     assert.equal((await stored()).meter.auth_key_set, false);
+  });
+
+  it("switches an output on and off without a restart, and shows its state", async () => {
+    await open();
+    const holder = createServer().listen(0, "127.0.0.1").unref();
+    await once(holder, "listening");
+    const { port } = holder.address();
+    const before = (await firmware.waitFor("/api/status")).system;
+    const stream = card("Raw TCP").getByRole("switch");
+    await see("Raw TCP", /^Off\.$/);
+    await stream.check();
+    await card("Raw TCP").getByLabel("Port").fill(String(port));
+    await save("Raw TCP");
+    const { outputs } = await firmware.waitFor("/api/status", ({ outputs }) => outputs.raw_tcp.message);
+    await see("Raw TCP", outputs.raw_tcp.message);
+
+    await stream.uncheck();
+    await save("Raw TCP");
+    await see("Raw TCP", /^Off\.$/);
+    await new Promise((closed) => holder.close(closed));
+    await stream.check();
+    await save("Raw TCP");
+    await see("Raw TCP", "Listening.");
+    let received = "";
+    const client = connect(port, "127.0.0.1").unref();
+    client.on("data", (bytes) => (received += bytes));
+    await see("Raw TCP", "Clients: 1.");
+    await until(() => /^\/.*1-0:1\.8\.0.*!/s.test(received), undefined, 40_000);
+    client.destroy();
+    assert.equal((await firmware.waitFor("/api/status")).system.reset_reason, before.reset_reason);
+  });
+
+  it("warns of the outputs that have no password, and asks MQTT for a broker", async () => {
+    await open();
+    for (const title of ["Raw TCP", "BLUE XML", "HomeWizard"]) await see(title, "has no password");
+    await see("HomeWizard", "personal, non-commercial use");
+    await card("MQTT").getByRole("switch", { name: "Publish" }).check();
+    await press("MQTT", "Save");
+    await alerted("MQTT", "the broker's name or address");
+    await card("Prometheus").getByRole("switch").uncheck();
+    await save("Prometheus");
+    assert.equal((await ask("/metrics")).status, 404);
   });
 
   it("judges a new key, and removes one only when asked twice", async () => {

@@ -11,6 +11,8 @@ const LABELS = new Map(
     meter: "P1 port",
     wifi: "Wi-Fi",
     system: "Dongle",
+    blue_xml: "BLUE XML",
+    homewizard: "HomeWizard",
     line: "Serial line",
     key_verdict: "Key",
     reading_age_s: "Age of the reading",
@@ -54,7 +56,7 @@ function flatten(part: object, prefix = ""): Fact[] {
     const own = LABELS.get(name) ?? spelt;
     const label = prefix ? `${prefix}: ${own.toLowerCase()}` : own;
     if (value === null) return [];
-    if (typeof value === "object") return flatten(value, label);
+    if (typeof value === "object") return flatten(value, name === "counters" ? prefix : label);
     if (name === "line") return [[label, lineInWords(text)]];
     if (name === "free_heap") return [[label, amount(Math.round(Number(value) / 1024), "KB")]];
     return [[label, CODED.includes(name) ? words(text).replace(/^Ok$/, "OK") : text]];

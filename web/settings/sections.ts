@@ -17,6 +17,11 @@ export interface Section {
   readonly rows: readonly Row[];
 }
 
+export interface OutputSection extends Section {
+  readonly about: string;
+  readonly warning?: string;
+}
+
 function offsetChoice(minutes: number): [number, string] {
   const clock = new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16);
   const places = { 0: " (Lisbon, Dublin)", 60: " (Luxembourg, Amsterdam)", 120: " (Helsinki)" }[minutes] ?? "";
@@ -97,5 +102,67 @@ export const SECTIONS: readonly Section[] = [
         hint: "Only if you reach the dongle under a name of your own, such as meter.example.org.",
       },
     ],
+  },
+];
+
+const PORT: Row = { name: "port", kind: "number", min: 1, max: 65_535, label: "Port" };
+const unprotected = (what: string): string =>
+  `${what} has no password. Anyone on your network can read it, even if you ask for the password to see readings.`;
+
+export const OUTPUTS: readonly OutputSection[] = [
+  {
+    title: "MQTT",
+    section: "mqtt",
+    about: "Sends the readings to your broker, without TLS.",
+    rows: [
+      { name: "enabled", kind: "switch", label: "Publish by MQTT" },
+      { name: "host", kind: "text", label: "Broker", hint: "A name or an address, such as homeassistant.local." },
+      PORT,
+      { name: "username", kind: "text", label: "User name" },
+      { name: "password", kind: "secret", label: "Broker password" },
+      { name: "topic", kind: "text", label: "Topic" },
+      {
+        name: "interval_s",
+        kind: "number",
+        min: 0,
+        max: 3600,
+        label: "Seconds between messages",
+        hint: "0 sends every reading.",
+      },
+      { name: "discovery", kind: "switch", label: "Home Assistant discovery", hint: "Adds the sensors for you." },
+    ],
+  },
+  {
+    title: "Prometheus",
+    section: "prometheus",
+    about: "The readings and the dongle's counters, as metrics.",
+    rows: [{ name: "enabled", kind: "switch", label: "Serve /metrics" }],
+  },
+  {
+    title: "Raw TCP",
+    section: "raw_tcp",
+    about: "Each telegram, decrypted, for Home Assistant's DSMR integration, DSMR-reader and evcc.",
+    warning: unprotected("The TCP stream"),
+    rows: [{ name: "enabled", kind: "switch", label: "Stream telegrams" }, PORT],
+  },
+  {
+    title: "BLUE XML",
+    section: "blue_xml",
+    about: "Each telegram as a BLUE P1 message.",
+    warning: unprotected("The TCP stream"),
+    rows: [
+      { name: "enabled", kind: "switch", label: "Stream XML" },
+      PORT,
+      { name: "http", kind: "switch", label: "Serve /api/telegram.xml" },
+    ],
+  },
+  {
+    title: "HomeWizard",
+    section: "homewizard",
+    about:
+      "Home Assistant and evcc find the dongle as a HomeWizard P1 meter. " +
+      "HomeWizard licenses this API for personal, non-commercial use only.",
+    warning: unprotected("This API"),
+    rows: [{ name: "enabled", kind: "switch", label: "Serve the HomeWizard API" }],
   },
 ];

@@ -8,6 +8,7 @@ import { WifiPicker } from "../setup/wifi-picker.js";
 import type { SetupInfo, Status } from "../types.js";
 import { Card, Notice, usePoll } from "../ui.js";
 import { FirmwareForm, RestartForm } from "./firmware.js";
+import { OutputCards } from "./outputs.js";
 import { SectionForm } from "./section-form.js";
 import { RADIO, SECTIONS, type Shown } from "./sections.js";
 import "./settings.css";
@@ -110,32 +111,38 @@ function Forms({ info, onChanged }: PageProps): VNode | null {
     ) : null;
   }
   return (
-    <div class="settings">
-      <Card title="Meter key">
-        <MeterKey meter={status?.meter} set={settings.meter?.key_set === true} onSaved={reload} />
-      </Card>
-      {info.has_wifi && (
-        <Card title="Wi-Fi">
-          <Network wifi={status?.wifi} onJoined={reload} />
-          <hr />
-          <SectionForm {...RADIO} settings={settings} onSaved={onSaved} />
+    <>
+      <div class="settings">
+        <Card title="Meter key">
+          <MeterKey meter={status?.meter} set={settings.meter?.key_set === true} onSaved={reload} />
         </Card>
-      )}
-      {SECTIONS.map((section) => (
-        <Card key={section.title} title={section.title}>
-          <SectionForm {...section} settings={settings} onSaved={onSaved} />
+        {info.has_wifi && (
+          <Card title="Wi-Fi">
+            <Network wifi={status?.wifi} onJoined={reload} />
+            <hr />
+            <SectionForm {...RADIO} settings={settings} onSaved={onSaved} />
+          </Card>
+        )}
+        {SECTIONS.map((section) => (
+          <Card key={section.title} title={section.title}>
+            <SectionForm {...section} settings={settings} onSaved={onSaved} />
+          </Card>
+        ))}
+      </div>
+      <OutputCards outputs={status?.outputs} settings={settings} onSaved={onSaved} />
+      <h2 class="settings-group">Maintenance</h2>
+      <div class="settings">
+        <Card title="Password">
+          <PasswordForm />
         </Card>
-      ))}
-      <Card title="Password">
-        <PasswordForm />
-      </Card>
-      <Card title="Firmware">
-        <FirmwareForm running={status?.system} onRestarted={reload} />
-      </Card>
-      <Card title="Restart">
-        <RestartForm onRestarted={reload} />
-      </Card>
-    </div>
+        <Card title="Firmware">
+          <FirmwareForm running={status?.system} onRestarted={reload} />
+        </Card>
+        <Card title="Restart">
+          <RestartForm onRestarted={reload} />
+        </Card>
+      </div>
+    </>
   );
 }
 
