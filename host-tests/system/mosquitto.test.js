@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir, userInfo } from "node:os";
+import { join } from "node:path";
+import { startBridge } from "#support/bridge.js";
+import { startFirmware, until } from "#support/firmware.js";
+import { mqttStatus, setMqtt } from "#support/mqtt.js";
+import { fixture } from "#support/telegrams.js";
+
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
+
+// Home Assistant renders its templates in this sandbox.
+const RENDER = `
+import json, sys
+from jinja2.sandbox import ImmutableSandboxedEnvironment as Sandbox
+templates, state = json.load(sys.stdin)
+print(json.dumps([Sandbox().from_string(text).render(value_json=state) for text in templates]))`;
+const render = (...input) => JSON.parse(execFileSync("python3", ["-c", RENDER], { input: JSON.stringify(input) }));
+
+describe("the firmware, publishing to Mosquitto", function () {
+  this.timeout(60_000);
+  let folder, port, bridge, firmware, programs;
+
+  function run(program, ...flags) {
+    const child = spawn(program, flags, { env });
+    const handle = { output: "" };
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.setEncoding("utf8").on("data", (text) => (handle.output += text));
+    }
+    const ended = once(child, "close");
+    handle.stop = () => (child.kill(), ended);
+    programs.push(handle);
+    return handle;
+  }
+
+  async function startBroker() {
+    const broker = run("mosquitto", "-c", join(folder, "conf"));
+    await until(
+      () => broker.output.includes("running"),
+      () => `Mosquitto: ${broker.output}`,
+    );
+    return broker;
+  }
+
+  /** Gives a function that lists the payloads heard so far on the topics with some ending. */
+  function subscribe() {
+    const client = run("mosquitto_sub", ...`-h 127.0.0.1 -p ${port} -u meter -P sesame -v -t #`.split(" "));
+    return (end) => [...client.output.matchAll(/^(\S+) (.*)\n/gm)].filter((m) => m[1].endsWith(end)).map((m) => m[2]);
+  }
+
+  beforeEach(async () => {
+    programs = [];
+    folder = mkdtempSync(join(tmpdir(), "p1-mosquitto-"));
+    const probe = await startBridge();
+    bridge = await startBridge();
+    firmware = await startFirmware(["--input", bridge.url]);
+    port = probe.port;
+    await probe.close();
+    const passwords = join(folder, "passwords");
+    execFileSync("mosquitto_passwd", ["-c", "-b", passwords, "meter", "sesame"], { env });
+    const lines = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, `password_file ${passwords}`];
+    writeFileSync(join(folder, "conf"), `${lines.join("\n")}\n`);
+  });
+
+  afterEach(async () => {
+    await firmware.stop();
+    await bridge.close();
+    await Promise.all(programs.map(({ stop }) => stop()));
+    rmSync(folder, { recursive: true });
+  });
+
+  it("is refused with a wrong password, gets in with the right one, and ends offline", async () => {
+    await startBroker();
+    await setMqtt(firmware, { port, username: "meter", password: "wrong" });
+    assert.match((await mqttStatus(firmware, "refused")).message, /user name and password/);
+    await setMqtt(firmware, { password: "sesame" });
+    await bridge.send(fixture("spec-lu-smarty"));
+    const on = subscribe();
+    await until(() => on("/status").at(-1) === "online");
+    await firmware.stop();
+    const later = subscribe();
+    await until(() => later("/status").at(-1) === "offline");
+  });
+
+  it("announces everything again after the broker's restart, with templates that Jinja renders", async () => {
+    const broker = await startBroker();
+    await setMqtt(firmware, { port, username: "meter", password: "sesame" });
+    await bridge.send(fixture("spec-lu-smarty"));
+    const { electricity, mbus } = await firmware.waitFor("/api/reading");
+    await mqttStatus(firmware, "connected");
+    await broker.stop();
+    await startBroker();
+    const on = subscribe();
+    const values = [...Object.values(electricity), ...mbus.map(({ value }) => value)];
+    await until(() => on("/config").length === values.length && on("/state").length > 0);
+    assert.equal(on("/status").at(-1), "online");
+
+    const state = JSON.parse(on("/state")[0]);
+    const templates = on("/config").map((text) => JSON.parse(text).val_tpl);
+    const rendered = render(templates, state);
+    assert.deepEqual(rendered.map(Number).sort(), values.sort());
+    const newcomer = { ...mbus[0], channel: 9, value: 77 };
+    assert.deepEqual(render(templates, { ...state, mbus: [newcomer, ...mbus.toReversed()] }), rendered);
+    assert.deepEqual([...new Set(render(templates, { electricity: {}, mbus: [] }))], ["None"]);
+  });
+});
