@@ -59,6 +59,7 @@ describe("the firmware, read by the HomeWizard client from npm", () => {
 
   it("takes identify and a change of the system", async () => {
     await switchOn();
+    assert.deepEqual((await firmware.waitFor("/api/status")).outputs.homewizard, { state: "on" });
     assert.deepEqual(await client.identify(), { identify: "ok" });
     assert.deepEqual(await client.updateSystem({ cloud_enabled: false }), { cloud_enabled: false });
     await assert.rejects(client.updateSystem({ cloud_enabled: true }), { statusCode: 400, response: /"id":8/ });

@@ -9,8 +9,6 @@ import { jsonBody, MAX_JSON_BYTES } from "../net/json-body.js";
 import type { Service } from "../net/mdns.js";
 import { json } from "../net/responses.js";
 import type { Route } from "../net/route.js";
-import type { FrontPanel } from "../portal/front-panel.js";
-import type { Link } from "../portal/link.js";
 import { dongleName } from "../store/factory.js";
 import type { SettingsStore } from "../store/settings.js";
 import { VERSION } from "../version.js";
@@ -21,8 +19,8 @@ interface Parts {
   readonly board: Board;
   readonly settings: SettingsStore;
   readonly meter: Meter;
-  readonly link: Link;
-  readonly panel: FrontPanel;
+  readonly link: { readonly status: { readonly ssid?: string; readonly rssi_dbm?: number } };
+  readonly panel: { identify(): void };
 }
 
 /** Clients refuse a type that they do not know. The name is free. */
@@ -35,7 +33,7 @@ const NOT_MODIFIABLE = 8;
 const TOO_LARGE = 201;
 const INTERNAL = 901;
 
-const SYSTEM = frozen({ cloud_enabled: false });
+const systemState = (): Response => json({ cloud_enabled: false });
 
 const error = (status: number, id: number, description: string): Response =>
   json({ error: { id, description } }, status);
@@ -70,7 +68,7 @@ function telegram(parts: Parts): Response {
 function changeSystem(members: Members): Response {
   const cloud = members.get("cloud_enabled");
   if (typeof cloud !== "boolean") return error(400, BAD_VALUE, "cloud_enabled must be true or false.");
-  return cloud ? error(400, NOT_MODIFIABLE, "This dongle has no cloud to switch on.") : json(SYSTEM);
+  return cloud ? error(400, NOT_MODIFIABLE, "This dongle has no cloud to switch on.") : systemState();
 }
 
 function putSystem({ board }: Parts, { length = 0 }: Request): Reply {
@@ -89,7 +87,7 @@ export const HOMEWIZARD_ROUTES: readonly Route<Parts>[] = frozen(
     { method: "GET", path: "/api", handle: basics },
     { method: "GET", path: "/api/v1/data", handle: data },
     { method: "GET", path: "/api/v1/telegram", handle: telegram },
-    { method: "GET", path: "/api/v1/system", handle: () => json(SYSTEM) },
+    { method: "GET", path: "/api/v1/system", handle: systemState },
     { method: "PUT", path: "/api/v1/system", handle: putSystem },
     { method: "PUT", path: "/api/v1/identify", handle: identify },
   ].map((route): Route<Parts> => ({ ...route, access: "lan", enabled, forbiddenAs: 400 })),
@@ -104,6 +102,6 @@ export function homeWizardServices(parts: Parts, port: number): Service[] {
 }
 
 /** The routes and the record follow the setting, so there is nothing to start or to stop. */
-const SERVING: Output = frozen({ status: { state: "on" }, close() {} });
+const start = (): Output => ({ status: { state: "on" }, close() {} });
 
-export const HOMEWIZARD: OutputKind<Parts> = frozen({ name: "homewizard", start: () => SERVING });
+export const HOMEWIZARD: OutputKind<Parts> = frozen({ name: "homewizard", start });
