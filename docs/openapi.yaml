@@ -78,9 +78,11 @@ paths:
       summary: The last good telegram as a BLUE P1 message, while blue_xml.http is on
       x-access: readings
       security: [{}, { password: [] }, { ticket: [] }]
+      parameters:
+        - { name: bare, in: query, description: "Leaves out the closing @, for XML parsers.", schema: { type: string } }
       responses:
         "200":
-          description: The message, without the @ that ends it on the stream.
+          description: The message, with its closing @.
           content:
             application/xml:
               schema: { type: string }

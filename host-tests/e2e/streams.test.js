@@ -75,7 +75,7 @@ describe("the firmware's raw and XML streams", () => {
     await bridge.send(burst);
     await until(() => raw().length >= burst.length && String(xml()).split("@\r\n").length > 20);
     assert.ok(raw().equals(burst));
-    const document = await (await fetch(`${firmware.url}/api/telegram.xml`)).text();
+    const document = await (await fetch(`${firmware.url}/api/telegram.xml?bare`)).text();
     assert.ok(document.includes(String(longSmarty())));
     assert.equal(String(xml()), `${document}@\r\n`.repeat(20));
   });

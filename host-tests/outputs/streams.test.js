@@ -45,7 +45,8 @@ describe("the raw and XML streams", () => {
     assert.deepEqual([join(RAW).ended, join(XML).ended, rig.get("/ws").status], [true, true, 404]);
     assert.equal(rig.get("/api/telegram.xml").status, 503);
     rig.feed(KAIFA);
-    assert.equal(rig.get("/api/telegram.xml").text, xml(KAIFA, "FAEC", "OK"));
+    assert.equal(rig.get("/api/telegram.xml").text, `${xml(KAIFA, "FAEC", "OK")}@\r\n`);
+    assert.equal(rig.get("/api/telegram.xml?bare").text, xml(KAIFA, "FAEC", "OK"));
   });
 
   it("give four clients each decrypted telegram, and refuse a fifth", () => {

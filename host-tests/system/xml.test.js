@@ -31,7 +31,7 @@ describe("BLUE P1 XML, read by xmllint", () => {
       const client = dial(board, 8089);
       board.clock.advance(10);
       feed(seal(bytes), 500);
-      const { body } = get("/api/telegram.xml");
+      const { body } = get("/api/telegram.xml?bare");
       assert.ok(client.received.equals(Buffer.concat([body, Buffer.from("@\r\n")])));
       assert.equal(body.indexOf("@"), -1);
       assert.equal(field(body, "RAWDATA"), expected(bytes));

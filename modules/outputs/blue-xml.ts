@@ -141,10 +141,10 @@ export const XML_ROUTES: readonly Route<Parts>[] = frozen([
     path: "/api/telegram.xml",
     access: "readings",
     enabled: ({ settings }) => settings.values.blue_xml.http,
-    handle: ({ board, meter }) =>
+    handle: ({ board, meter }, { query }) =>
       orUnavailable(meter, meter.latest, ({ telegram }) => {
-        // HTTP marks the end itself, and with an "@" behind its root the document would not be XML.
-        const message = new XmlMessage(board, telegram, "");
+        // The format ends in an "@" behind the root element, which a general XML parser refuses.
+        const message = new XmlMessage(board, telegram, query.has("bare") ? "" : TERMINATOR);
         return { status: 200, type: "application/xml", body: message.whole() ?? message.pieces() };
       }),
   },
