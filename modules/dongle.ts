@@ -2,6 +2,7 @@
 
 import { Access } from "./api/access.js";
 import { Firmware, FIRMWARE_ROUTES } from "./api/firmware.js";
+import { HISTORY_ROUTES } from "./api/history.js";
 import { PAGE_ROUTES } from "./api/page.js";
 import { READING_ROUTES } from "./api/readings.js";
 import { route } from "./api/router.js";
@@ -9,6 +10,7 @@ import { SETTINGS_ROUTES } from "./api/settings.js";
 import { SETUP_ROUTES } from "./api/setup.js";
 import type { Board } from "./board.js";
 import { frozen } from "./frozen.js";
+import { History } from "./history/history.js";
 import { Meter, type MeterOptions } from "./meter/meter.js";
 import { HttpServer } from "./net/http-server.js";
 import { MdnsResponder } from "./net/mdns.js";
@@ -33,6 +35,10 @@ export interface DongleOptions {
   readonly mdnsPort?: number;
   /** The meter's key until the settings change it. It is not stored. */
   readonly key?: string;
+  /** The same for `meter.utc_offset_min`. */
+  readonly utcOffsetMin?: number;
+  /** Whether the history in the flash is made up. */
+  readonly simulatedPast?: boolean;
   onListening?(port: number): void;
   /** The HTTP port could not be opened. */
   onError?(reason: string): void;
@@ -41,6 +47,7 @@ export interface DongleOptions {
 export const ROUTES: readonly Route<Dongle>[] = frozen([
   ...PAGE_ROUTES,
   ...READING_ROUTES,
+  ...HISTORY_ROUTES,
   ...RAW_ROUTES,
   ...XML_ROUTES,
   ...SETTINGS_ROUTES,
@@ -57,6 +64,7 @@ export class Dongle {
   readonly board: Board;
   readonly settings: SettingsStore;
   readonly meter: Meter;
+  readonly history: History;
   readonly link: Link;
   readonly panel: FrontPanel;
   readonly access: Access;
@@ -72,9 +80,15 @@ export class Dongle {
     this.board = board;
     this.#startedAt = board.clock.now();
     const settings = (this.settings = new SettingsStore(board));
-    const refusal = options.key === undefined ? undefined : settings.change([["meter.key", options.key]], false);
+    const given = Object.entries({ "meter.key": options.key, "meter.utc_offset_min": options.utcOffsetMin });
+    const refusal = settings.change(
+      given.filter((pair): pair is [string, string | number] => pair[1] !== undefined),
+      false,
+    );
     if (refusal) throw new Error(refusal.message);
     this.meter = new Meter(board, this.#meterOptions());
+    // Before the outputs, so that they find each reading already counted.
+    this.history = new History(this, options.simulatedPast);
     this.link = new Link(board, settings, options.dnsPort);
     this.panel = new FrontPanel(this);
     this.access = new Access({ board, settings, onPortal: (request) => this.link.portal?.carries(request) ?? false });
@@ -106,6 +120,7 @@ export class Dongle {
       counters: { ...this.meter.counters, ...this.#server.counters },
       wifi: this.link.status,
       outputs: this.outputs.status,
+      history: this.history.status,
       system: {
         version: VERSION,
         board: system.name,
@@ -128,12 +143,14 @@ export class Dongle {
     this.firmware.close();
     this.panel.close();
     this.link.close();
+    this.history.close();
     this.meter.close();
   }
 
   /** Called after each change of the settings. */
   #configure(): void {
     this.meter.configure(this.#meterOptions());
+    this.history.configure();
     this.link.configure();
     this.outputs.configure();
     this.#advertise();

@@ -1,7 +1,8 @@
 // What the LED shows, and what the button does.
 
-import { SECTOR_BYTES, type Board, type Timer } from "../board.js";
+import type { Board, Timer } from "../board.js";
 import { frozen } from "../frozen.js";
+import type { History } from "../history/history.js";
 import type { Meter } from "../meter/meter.js";
 import type { SettingsStore } from "../store/settings.js";
 import { Button } from "./button.js";
@@ -24,6 +25,7 @@ interface Parts {
   readonly board: Board;
   readonly settings: SettingsStore;
   readonly meter: Meter;
+  readonly history: History;
   readonly link: Link;
 }
 
@@ -35,8 +37,7 @@ export class FrontPanel {
   #pattern = SLOW_BLINK;
   #lit: boolean | undefined;
   #identifyUntil = 0;
-  /** The offset of the next sector, while everything is being erased. */
-  #erasing: number | undefined;
+  #erasing = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -55,15 +56,14 @@ export class FrontPanel {
   #step(): void {
     const { clock, panel } = this.#parts.board;
     const now = clock.now();
-    if (this.#erasing !== undefined) this.#eraseSector(this.#erasing);
-    else {
+    if (!this.#erasing) {
       const asked = this.#button.sample(panel.pressed(), now);
       if (asked === "reset") this.#reset();
       if (asked === "erase") this.#erase();
     }
     if (this.#steps % STEPS_PER_LOOK === 0) this.#pattern = this.#statePattern();
     const { hold } = this.#button;
-    const flickers = this.#erasing !== undefined || now < this.#identifyUntil;
+    const flickers = this.#erasing || now < this.#identifyUntil;
     const pattern = hold ? WHILE_HELD[hold] : flickers ? FLICKER : this.#pattern;
     this.#steps = (this.#steps + 1) % SLOW_BLINK.length;
     const lit = pattern[this.#steps % pattern.length] === "*";
@@ -84,24 +84,10 @@ export class FrontPanel {
   }
 
   #erase(): void {
-    const { board, settings } = this.#parts;
+    const { board, settings, history } = this.#parts;
     if (settings.erase()) return;
     board.system.log("The button was held, so everything is being erased.");
-    this.#erasing = 0;
-  }
-
-  // An erase blocks, so there is one a step.
-  #eraseSector(offset: number): void {
-    const { flash, system } = this.#parts.board;
-    if (offset >= flash.size) {
-      this.#erasing = undefined;
-      return system.restart();
-    }
-    this.#erasing = offset + SECTOR_BYTES;
-    try {
-      flash.erase(offset);
-    } catch (error) {
-      system.log(`The sector at ${offset} could not be erased: ${error}`);
-    }
+    this.#erasing = true;
+    history.erase(() => board.system.restart());
   }
 }

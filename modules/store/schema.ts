@@ -21,6 +21,8 @@ export interface Settings {
     /** Whether local time follows the European Union's summer time. */
     readonly summer_time: boolean;
     readonly line: string;
+    /** Asked only while the meter has no clock and the board does not know the time. */
+    readonly time_server: string;
   };
   readonly mqtt: {
     readonly enabled: boolean;
@@ -38,6 +40,7 @@ export interface Settings {
   readonly blue_xml: { readonly enabled: boolean; readonly port: number; readonly http: boolean };
   readonly homewizard: { readonly enabled: boolean };
   readonly prometheus: { readonly enabled: boolean };
+  readonly capacity: { readonly limit_w: number };
 }
 
 export type Value = string | number | boolean;
@@ -76,6 +79,7 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     accept_unverified: OFF,
     utc_offset_min: between(-720, 840, 60),
     summer_time: ON,
+    time_server: { kind: "host", initial: "pool.ntp.org", maxBytes: 253 },
     line: {
       kind: "choice",
       initial: "auto",
@@ -96,6 +100,7 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
   blue_xml: { enabled: OFF, port: between(1, 0xffff, 8089), http: ON },
   homewizard: { enabled: OFF },
   prometheus: { enabled: ON },
+  capacity: { limit_w: between(1, 10_000_000, 7000) },
 });
 
 /** Says what is wrong with settings that are each valid alone. */

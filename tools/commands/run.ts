@@ -6,6 +6,7 @@ import { FolderFiles } from "../../hardware/node/folder-files.js";
 import { MemoryFiles, type Files } from "../../hardware/simulator/files.js";
 import { METERS, SMARTY_KEY, type MeterName } from "../../hardware/simulator/meters.js";
 import { HOME } from "../../hardware/simulator/simulated-wifi.js";
+import { simulatePast } from "../../hardware/simulator/past.js";
 import { Dongle } from "../../modules/dongle.js";
 import { EXIT_UNREADABLE, EXIT_WRONG_CALL, Failure, reasonOf } from "../failure.js";
 import { integerIn, notEmpty, readKey } from "../options.js";
@@ -78,6 +79,9 @@ async function run(flags: Flags): Promise<void> {
   const identity = flags.data === undefined ? String(flags.port) : resolve(flags.data);
   if (portal) console.error(`The simulated Wi-Fi is "${HOME.ssid}", with the password ${HOME.password}`);
   if (portal && simulatedKey) console.error(`The simulated meter's key is ${simulatedKey}`);
+  const simulated = source.kind === "simulated" ? source.meter : undefined;
+  // A folder may later hold a real meter's history, which must not get a made-up past.
+  let simulatedPast = simulated !== undefined && flags.data === undefined;
   let { port } = flags;
   let end: (outcome: "stop" | "restart" | Failure) => void = () => {};
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => end("stop"));
@@ -85,7 +89,10 @@ async function run(flags: Flags): Promise<void> {
   for (let restarted = false; ; restarted = true) {
     const ended = new Promise((settle) => (end = settle));
     const board = await openBoard({ source, bind, files, identity, portal, restarted, restart: () => end("restart") });
-    const dongle = new Dongle(board, {
+    if (simulated && simulatedPast && !restarted) simulatePast(board, simulated, Date.now());
+    const dongle: Dongle = new Dongle(board, {
+      simulatedPast,
+      utcOffsetMin: simulated === "e360" ? METERS.e360.offsetMin : undefined,
       port,
       dnsPort,
       mdnsPort,
@@ -100,6 +107,7 @@ async function run(flags: Flags): Promise<void> {
       },
     });
     const outcome = await ended;
+    simulatedPast = dongle.history.simulated;
     dongle.close();
     board.close();
     if (outcome instanceof Failure) throw outcome;

@@ -1,0 +1,93 @@
+import { frozen } from "../frozen.js";
+import type { Calendar, Resolution } from "../history/calendar.js";
+import type { Capacity } from "../history/capacity.js";
+import { QUARTER_MS } from "../history/entry.js";
+import type { History } from "../history/history.js";
+import type { Meter } from "../meter/meter.js";
+import type { Request, Response } from "../net/http-types.js";
+import { JSON_TYPE, failure, json, orUnavailable } from "../net/responses.js";
+import type { Route } from "../net/route.js";
+import { csvFormat, inPieces, jsonFormat } from "./history-formats.js";
+import { readIsoTime } from "./iso-time.js";
+
+interface Parts {
+  readonly history: History;
+  readonly meter: Meter;
+}
+
+/** The first of each is the default. */
+const CHOICES = frozen({
+  resolution: ["day", "quarter", "hour", "month"],
+  format: ["json", "csv"],
+  separator: ["comma", "semicolon"],
+});
+
+/** No meter's clock lies outside these, the years 2001 and 2200. */
+const FIRST_QUARTER = 978_307_200_000 / QUARTER_MS;
+const LAST_QUARTER = 7_258_118_400_000 / QUARTER_MS;
+
+function quarterOf(text: string | undefined, otherwise: number, calendar: Calendar): number {
+  if (!text) return otherwise;
+  return Math.min(LAST_QUARTER, Math.max(FIRST_QUARTER, Math.ceil(readIsoTime(text, calendar) / QUARTER_MS)));
+}
+
+function rows({ history }: Parts, { query }: Request): Response {
+  const refuse = (message: string): Response => failure(400, "bad_query", message);
+  for (const [name, choices] of Object.entries(CHOICES)) {
+    if (!choices.includes(query.get(name) || choices[0]))
+      return refuse(`${name} must be one of ${choices.join(", ")}.`);
+  }
+  return orUnavailable(history, history.source, (source) => {
+    const { calendar } = source.log;
+    const resolution = (query.get("resolution") || CHOICES.resolution[0]) as Resolution;
+    const from = quarterOf(query.get("from"), FIRST_QUARTER, calendar);
+    const to = quarterOf(query.get("to"), LAST_QUARTER, calendar);
+    if (Number.isNaN(from + to)) {
+      return refuse(
+        `${Number.isNaN(from) ? "from" : "to"} must be ISO 8601, as in 2026-03-29 or 2026-03-29T12:00:00Z.`,
+      );
+    }
+    if (from > to) return refuse("from must not be later than to.");
+
+    const range = { resolution, from, to };
+    if (query.get("format") !== "csv") {
+      const head = { resolution, simulated: history.simulated || undefined };
+      return { status: 200, type: JSON_TYPE, body: inPieces(source, range, jsonFormat(calendar, head)) };
+    }
+    const name = `p1-dongle-${history.simulated ? "simulated-" : ""}${resolution}.csv`;
+    return {
+      status: 200,
+      type: "text/csv; charset=utf-8",
+      headers: { "Content-Disposition": `attachment; filename="${name}"` },
+      body: inPieces(source, range, csvFormat(calendar, query.get("separator") === "semicolon" ? ";" : ",")),
+    };
+  });
+}
+
+function* onceSummed(history: History, otherwise: Capacity): Generator<string> {
+  while (history.summing) yield "";
+  yield JSON.stringify(history.capacity ?? otherwise);
+}
+frozen(onceSummed.prototype);
+
+function capacity({ history, meter }: Parts): Response {
+  const first = history.capacity;
+  if (!first) {
+    const { state, message } = meter.current ? history.status : meter.status;
+    if (state !== "recording") return failure(503, state, message);
+    return failure(503, "no_import", "The meter sends no import total, so a quarter's average cannot be worked out.");
+  }
+  if (!history.summing) return json(first);
+  return { status: 200, type: JSON_TYPE, body: onceSummed(history, first) };
+}
+
+export const HISTORY_ROUTES: readonly Route<Parts>[] = frozen([
+  { method: "GET", path: "/api/history", access: "readings", handle: rows },
+  {
+    method: "DELETE",
+    path: "/api/history",
+    access: "admin",
+    handle: ({ history }) => (history.erase(), json({ erasing: true }, 202)),
+  },
+  { method: "GET", path: "/api/capacity", access: "readings", handle: capacity },
+]);

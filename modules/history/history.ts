@@ -1,0 +1,211 @@
+// Listens to the meter, chooses the clock, and keeps a failing flash from costing anything else.
+
+import { SECTOR_BYTES, type Board, type Timer } from "../board.js";
+import type { Meter, MeterListener, Sample } from "../meter/meter.js";
+import { NetworkTime } from "../net/sntp.js";
+import type { Settings } from "../store/schema.js";
+import type { SettingsStore } from "../store/settings.js";
+import { Calendar } from "./calendar.js";
+import { capacityOf, type Capacity } from "./capacity.js";
+import { QUARTER_MS } from "./entry.js";
+import { Log } from "./log.js";
+import { Month } from "./month.js";
+import { Recorder } from "./recorder.js";
+import type { Source } from "./rows.js";
+
+/** A meter that had the time gets this long to find it again, before the board's clock takes over. */
+const CLOCK_PATIENCE_MS = 5 * 60_000;
+/** Each attempt on a failing flash may cost a sector of old data. */
+const RETRY_MS = QUARTER_MS;
+const RECORDS_PER_STEP = 100;
+const STEP_MS = 20;
+
+export interface HistoryStatus {
+  readonly state: "recording" | "waiting" | "no_time" | "clock_behind" | "erasing" | "failed";
+  readonly message: string;
+  readonly clock?: "meter" | "board";
+  /** The history from before this start is made up. */
+  readonly simulated?: true;
+}
+
+interface Parts {
+  readonly board: Board;
+  readonly settings: SettingsStore;
+  readonly meter: Meter;
+}
+
+export class History implements MeterListener {
+  /** Undefined while the history is being erased, or cannot be read. */
+  source: Source | undefined;
+  simulated: boolean;
+  readonly #parts: Parts;
+  #zone: Settings["meter"];
+  #month: Month | undefined;
+  #monthWhole = false;
+  #networkTime: NetworkTime | undefined;
+  #clock: HistoryStatus["clock"];
+  #meterTimeAt = -Infinity;
+  #failedAt: number | undefined;
+  #summing: Timer | undefined;
+  #erasing: Timer | undefined;
+
+  constructor(parts: Parts, simulated = false) {
+    this.#parts = parts;
+    this.simulated = simulated;
+    this.#zone = parts.settings.values.meter;
+    this.#open();
+    parts.meter.listen(this);
+  }
+
+  get status(): HistoryStatus {
+    const [state, message] = this.#describe();
+    return { state, message, clock: this.#clock, simulated: this.simulated || undefined };
+  }
+
+  /** Undefined without a current reading that was recorded. */
+  get capacity(): Capacity | undefined {
+    const { source } = this;
+    const { meter, settings } = this.#parts;
+    const sample = meter.current;
+    if (!source || !sample || !this.#clock || source.recorder.behind || this.#failedAt !== undefined) return undefined;
+    const month = this.#monthWhole ? this.#month : undefined;
+    return capacityOf(source, sample.reading, month, settings.values.capacity.limit_w);
+  }
+
+  /** Whether the month's figures are still to come. */
+  get summing(): boolean {
+    return this.#summing !== undefined;
+  }
+
+  onSample({ reading, instant }: Sample): void {
+    const now = this.#parts.board.clock.now();
+    if (this.#erasing || now - (this.#failedAt ?? -Infinity) < RETRY_MS) return;
+    if (this.#failedAt !== undefined) this.#open();
+    const time = this.#timeOf(instant, now);
+    if (time === undefined || !this.source) return;
+    try {
+      const { log, recorder } = this.source;
+      const end = log.counters?.start;
+      recorder.record(time, reading);
+      this.#sumMonth(end !== log.counters?.start);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  configure(): void {
+    const zone = this.#parts.settings.values.meter;
+    if (zone === this.#zone) return this.#sumMonth(false);
+    this.#zone = zone;
+    this.#dropNetworkTime();
+    if (this.source) this.source.log.calendar = new Calendar(zone);
+    this.#sumMonth(false);
+  }
+
+  /** An erase blocks, so there is one a step. */
+  erase(done?: () => void): void {
+    const { clock, flash, system } = this.#parts.board;
+    let offset = 0;
+    this.source = this.#month = undefined;
+    this.simulated = false;
+    this.#erasing?.cancel();
+    const step = (): void => {
+      if (offset >= flash.size) {
+        this.#erasing = undefined;
+        this.#open();
+        return done?.();
+      }
+      try {
+        flash.erase(offset);
+      } catch (error) {
+        system.log(`The history's sector at ${offset} could not be erased: ${error}`);
+      }
+      offset += SECTOR_BYTES;
+      this.#erasing = clock.after(STEP_MS, step);
+    };
+    this.#erasing = clock.after(STEP_MS, step);
+  }
+
+  close(): void {
+    this.#parts.meter.forget(this);
+    this.#summing?.cancel();
+    this.#erasing?.cancel();
+    this.#dropNetworkTime();
+  }
+
+  #open(): void {
+    const { board } = this.#parts;
+    try {
+      const log = new Log(board, new Calendar(this.#zone));
+      this.source = { log, recorder: new Recorder(board.kernels, log) };
+      this.#failedAt = undefined;
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown): void {
+    const { clock, system } = this.#parts.board;
+    this.#failedAt = clock.now();
+    system.log(`The history cannot use the flash: ${error}`);
+  }
+
+  #timeOf(instant: number | undefined, now: number): number | undefined {
+    const { board } = this.#parts;
+    if (instant !== undefined) {
+      this.#meterTimeAt = now;
+      this.#clock = "meter";
+      this.#dropNetworkTime();
+      return instant;
+    }
+    if (now - this.#meterTimeAt < CLOCK_PATIENCE_MS) return undefined;
+    const time = board.system.utcMs() ?? (this.#networkTime ??= new NetworkTime(board, this.#zone.time_server)).utcMs();
+    this.#clock = time === undefined ? undefined : "board";
+    return time;
+  }
+
+  #dropNetworkTime(): void {
+    this.#networkTime?.close();
+    this.#networkTime = undefined;
+  }
+
+  #sumMonth(grown: boolean): void {
+    const { source } = this;
+    const { board, settings } = this.#parts;
+    if (!source?.recorder.time) return;
+    const quarter = Math.floor(source.recorder.time / QUARTER_MS);
+    const limitW = settings.values.capacity.limit_w;
+    try {
+      if (!this.#month?.fits(source.log, quarter, limitW)) this.#month = new Month(source.log, quarter, limitW);
+      else if (!grown) return;
+      this.#monthWhole = this.#month.catchUp(RECORDS_PER_STEP);
+    } catch (error) {
+      return this.#fail(error);
+    }
+    if (this.#monthWhole) return;
+    this.#summing ??= board.clock.after(1, () => {
+      this.#summing = undefined;
+      this.#sumMonth(true);
+    });
+  }
+
+  #describe(): [HistoryStatus["state"], string] {
+    const { board, meter } = this.#parts;
+    if (this.#erasing) return ["erasing", "The history is being erased."];
+    if (board.flash.size === 0) return ["failed", "This board has no history partition. Flash it again over USB."];
+    if (!this.source || this.#failedAt !== undefined) {
+      return ["failed", "The flash memory fails, so nothing is recorded. It is tried again every 15 minutes."];
+    }
+    if (!meter.current) return ["waiting", "Nothing is recorded until the meter is read."];
+    if (!this.#clock) {
+      return ["no_time", "The meter has no clock, and no time server has answered. Check meter.time_server."];
+    }
+    const { log, recorder } = this.source;
+    if (!recorder.behind) return ["recording", "The history is being recorded."];
+    const end = log.calendar.format(log.counters?.start ?? 0);
+    return [
+      "clock_behind",
+      `The clock stands before the end of the history, ${end}, so recording waits. If that date is wrong, erase the history.`,
+    ];
+  }
+}

@@ -1,0 +1,133 @@
+// The two rings. Quarters are the truth; days are summed from them, and outlive them.
+
+import { SECTOR_BYTES } from "../board.js";
+import type { Calendar } from "./calendar.js";
+import type { Cursor } from "./cursor.js";
+import { QUARTERS_PER_DAY, addEntry, addValues, endOf, entryOf, noValues, partOf, reaches } from "./entry.js";
+import type { Counters, Entry } from "./entry.js";
+import { Ring } from "./ring.js";
+import type { HistoryBoard } from "./sectors.js";
+
+/** 38 of 160 sectors hold days. */
+const DAY_SHARE = 38 / 160;
+/** More than a lost sector of days holds, and few enough to sum at a start. */
+const REBUILT_QUARTERS = 110 * QUARTERS_PER_DAY;
+
+/** The next entry that reaches the quarter. */
+function nextEntry(cursor: Cursor, quarter: number): Entry | undefined {
+  for (let record; (record = cursor.next());) if (record.kind === "entry" && reaches(record, quarter)) return record;
+  return undefined;
+}
+
+export class Log {
+  readonly quarters: Ring;
+  readonly days: Ring;
+  calendar: Calendar;
+  /** Where the log ends. Undefined while it is empty. */
+  counters: Counters | undefined;
+  /** The quarters that no stored day holds yet. */
+  openDay: Entry | undefined;
+  /** Goes up whenever entries are removed. */
+  generation = 0;
+  #daysEnd = 0;
+
+  constructor(board: HistoryBoard, calendar: Calendar) {
+    const sectors = Math.floor(board.flash.size / SECTOR_BYTES);
+    const daySectors = Math.round(sectors * DAY_SHARE);
+    this.calendar = calendar;
+    this.quarters = new Ring(board, 0, sectors - daySectors);
+    this.days = new Ring(board, sectors - daySectors, daySectors);
+    this.#recover();
+  }
+
+  /** For the first counters, and for a meter that is new. `start` must be the log's end, if it has one. */
+  setCounters(counters: Counters): void {
+    this.quarters.append(counters);
+    this.counters = counters;
+  }
+
+  /** The entry must start at the log's end. */
+  append(entry: Entry): void {
+    this.quarters.append(entry, this.counters);
+    this.#advance(entry);
+    this.#addToDays(entry);
+  }
+
+  /** A gap that holds the quarter or starts right after it. */
+  gapAt(quarter: number): Entry | undefined {
+    const cursor = this.quarters.cursor(quarter);
+    for (let entry; (entry = nextEntry(cursor, quarter)) && entry.start <= quarter + 1;) {
+      if (entry.length > 1) return entry;
+    }
+    return undefined;
+  }
+
+  /** Removes the entry that starts at the quarter, and all after it. Days go first: a cut then only undoes that. */
+  dropFrom(quarter: number): void {
+    for (const ring of [this.days, this.quarters]) {
+      const cursor = ring.cursor(quarter);
+      if (nextEntry(cursor, quarter)) ring.truncate(cursor);
+    }
+    this.generation++;
+    this.#recover();
+  }
+
+  #recover(): void {
+    this.counters = this.openDay = undefined;
+    this.#daysEnd = 0;
+    this.days.recover((day) => (this.#daysEnd = endOf(day as Entry)));
+    this.quarters.recover((record) => (record.kind === "counters" ? (this.counters = record) : this.#advance(record)));
+    const end = (this.counters as Counters | undefined)?.start;
+    if (end === undefined) return;
+    if (end < this.#daysEnd) return this.#bridgeToDays(end);
+    const from = Math.max(this.#daysEnd, this.calendar.startOf("day", end - REBUILT_QUARTERS));
+    const cursor = this.quarters.cursor(from);
+    for (let entry; (entry = nextEntry(cursor, from));) this.#addToDays(entry);
+  }
+
+  /** The newest quarters are lost, and the stored days still know their sum. */
+  #bridgeToDays(end: number): void {
+    const values = noValues();
+    let from = end;
+    for (let cursor = this.days.cursor(end), day; (day = nextEntry(cursor, end));) {
+      from = Math.min(from, day.start);
+      addValues(values, day.values);
+    }
+    for (let cursor = this.quarters.cursor(from), entry; (entry = nextEntry(cursor, from));) {
+      partOf(entry, from, Infinity).values.forEach((value, series) => (values[series] -= value || 0));
+    }
+    this.append(entryOf(end, this.#daysEnd - end, values));
+  }
+
+  #advance(entry: Entry): void {
+    const { counters } = this;
+    if (!counters) return;
+    entry.values.forEach((value, series) => (counters.values[series] += value >= 0 ? value : 0));
+    counters.start = endOf(entry);
+  }
+
+  #addToDays(entry: Entry): void {
+    const { calendar } = this;
+    const end = endOf(entry);
+    if (!reaches(entry, this.#daysEnd)) return;
+    let from = Math.max(entry.start, this.#daysEnd);
+    if (this.openDay && from >= calendar.nextStart("day", this.openDay.start)) this.#store(this.openDay);
+    do {
+      // The whole days of a gap are one entry, however many they are.
+      const wholeDays = !this.openDay && entry.length > 1 && from === calendar.startOf("day", from);
+      const day = (this.openDay ??= entryOf(from));
+      const dayEnd = Math.max(calendar.nextStart("day", day.start), wholeDays ? calendar.startOf("day", end) : 0);
+      const to = Math.min(end, dayEnd);
+      addEntry(day, partOf(entry, from, to));
+      day.length = to - day.start;
+      if (to === dayEnd) this.#store(day);
+      from = to;
+    } while (from < end);
+  }
+
+  #store(day: Entry): void {
+    this.days.append(day);
+    this.#daysEnd = endOf(day);
+    this.openDay = undefined;
+  }
+}

@@ -1,0 +1,46 @@
+import type { Cursor } from "./cursor.js";
+import { IMPORT } from "./entry.js";
+import type { Log } from "./log.js";
+
+/** A month's peak and its energy above a limit, from the measured quarters. It reads each of them once. */
+export class Month {
+  peakWh = 0;
+  peakAt: number | undefined;
+  excessWh = 0;
+  readonly #log: Log;
+  readonly #generation: number;
+  readonly #calendar: Log["calendar"];
+  readonly #cursor: Cursor;
+  readonly #start: number;
+  readonly #end: number;
+  readonly #limitW: number;
+
+  constructor(log: Log, quarter: number, limitW: number) {
+    this.#log = log;
+    this.#generation = log.generation;
+    this.#calendar = log.calendar;
+    this.#start = log.calendar.startOf("month", quarter);
+    this.#end = log.calendar.nextStart("month", quarter);
+    this.#cursor = log.quarters.cursor(this.#start);
+    this.#limitW = limitW;
+  }
+
+  /** Whether it is still the one for this quarter and limit. */
+  fits(log: Log, quarter: number, limitW: number): boolean {
+    const same = log === this.#log && log.generation === this.#generation && log.calendar === this.#calendar;
+    return same && limitW === this.#limitW && quarter >= this.#start && quarter < this.#end;
+  }
+
+  /** Reads at most so many records, and says whether that brought it up to date. */
+  catchUp(records: number): boolean {
+    for (let count = 0; count < records; count++) {
+      const record = this.#cursor.next();
+      if (!record) return true;
+      if (record.kind !== "entry" || record.measured === 0 || record.start < this.#start) continue;
+      const wh = record.values[IMPORT];
+      if (wh > this.#limitW / 4) this.excessWh += wh - this.#limitW / 4;
+      if (wh > this.peakWh) [this.peakWh, this.peakAt] = [wh, record.start];
+    }
+    return false;
+  }
+}

@@ -1,0 +1,185 @@
+// From readings to entries. It knows no clock but the times that it is given, so a replay builds the same history.
+
+import type { Kernels } from "../board.js";
+import type { Reading } from "../p1/reading.js";
+import { EXPORT, IMPORT, QUARTERS_PER_DAY, QUARTER_MS, SERIES_COUNT, endOf, entryOf, noValues } from "./entry.js";
+import type { Counters, Entry, Values } from "./entry.js";
+import type { Log } from "./log.js";
+import { observe, type Observation } from "./observe.js";
+import { Series } from "./series.js";
+
+const MINUTE_MS = 60_000;
+/** The counters at a quarter's edge are known if the readings around it are this close, or one is this near to it. */
+const CLOSE_MS = 20 * MINUTE_MS;
+const NEAR_MS = 2 * MINUTE_MS;
+/** Readings without a believable import total are passed over for this long, which leaves a gap and no spike. */
+const PATIENCE_MS = 60 * MINUTE_MS;
+/** A jump of the clock is undone for at most this long, and only by a jump back of about its size. */
+const UNDO_QUARTERS = 28 * QUARTERS_PER_DAY;
+const UNDO_TOLERANCE_MS = 3 * QUARTER_MS;
+/** A gap of two days or more at under 10 W is a jump, not time that has passed. */
+const IDLE_WH = 2.5;
+
+export class Recorder {
+  /** The time of the last reading that was taken. */
+  time = 0;
+  /** Whether the clock stands before the log's end, so that nothing can be recorded. */
+  behind = false;
+  readonly #kernels: Kernels;
+  readonly #log: Log;
+  readonly #series = Array.from({ length: SERIES_COUNT }, () => new Series());
+  /** The time of the last reading, taken or not. */
+  #heardAt: number | undefined;
+  /** The sum of the clock's jumps in the open quarter. */
+  #skew = 0;
+  #waitingSince: number | undefined;
+  /** Where the start of the running quarter was missed: its first reading's time, and the import open by then. */
+  #joined: { at: number; wh: number } | undefined;
+
+  constructor(kernels: Kernels, log: Log) {
+    this.#kernels = kernels;
+    this.#log = log;
+    this.#resume();
+  }
+
+  /** What has been used since the log's end. */
+  get open(): Entry | undefined {
+    const end = this.#log.counters?.start;
+    if (end === undefined || this.time <= end * QUARTER_MS) return undefined;
+    return this.#entryTo(Math.ceil(this.time / QUARTER_MS), this.#lastValues());
+  }
+
+  /** The import in the running quarter, and since when it has been watched. */
+  get running(): { since: number; wh: number } {
+    const since = this.#joined?.at ?? this.time - (this.time % QUARTER_MS);
+    return { since, wh: this.#openWh() - (this.#joined?.wh ?? 0) };
+  }
+
+  record(time: number, reading: Reading): void {
+    if (!this.#follow(time, reading)) return;
+    const first = !this.#log.counters;
+    const seen = this.#judge(time, reading);
+    if (!seen) return;
+    if (first) this.time = time;
+    this.#bookLate(seen);
+
+    const before = this.time;
+    const quarter = Math.floor(time / QUARTER_MS);
+    const next = Math.floor(before / QUARTER_MS) + 1;
+    if (next <= quarter) this.#close(next, time, seen);
+    if (next < quarter) this.#close(quarter, time, seen);
+    seen.forEach((observation, index) => observation && this.#series[index].take(observation, time));
+    this.time = time;
+    if (!first && next > quarter) return;
+    this.#joined = first || this.#log.counters?.start !== quarter ? { at: time, wh: this.#openWh() } : undefined;
+  }
+
+  /** Deals with the clock's jumps, and says whether the time is one that can be recorded. */
+  #follow(time: number, reading: Reading): boolean {
+    const end = (): number => (this.#log.counters?.start ?? 0) * QUARTER_MS;
+    const step = time - (this.#heardAt ?? time);
+    if (Math.abs(step) > NEAR_MS) this.#skew += step;
+    if (time < end() && (this.#heardAt === undefined || step < -CLOSE_MS)) this.#undoJump(time, reading);
+    this.#heardAt = time;
+    this.behind = time < end();
+    if (!this.behind && time < this.time) this.#resume();
+    return !this.behind;
+  }
+
+  /** Takes back what was recorded while the clock was ahead. Its energy becomes a gap at the right time. */
+  #undoJump(time: number, reading: Reading): void {
+    const log = this.#log;
+    const counters = log.counters as Counters;
+    // Old telegrams that are played again have old counters, and must change nothing.
+    if (!((observe(reading, IMPORT)?.value ?? NaN) >= counters.values[IMPORT])) return;
+    const gap = log.gapAt(Math.floor(time / QUARTER_MS));
+    if (!gap || counters.start - endOf(gap) > UNDO_QUARTERS) return;
+    const wh = gap.values[IMPORT] + (gap.values[EXPORT] || 0);
+    const wasJump =
+      this.#heardAt === undefined
+        ? gap.length >= 2 * QUARTERS_PER_DAY && wh < IDLE_WH * gap.length
+        : Math.abs(this.#heardAt - time - gap.length * QUARTER_MS) <= UNDO_TOLERANCE_MS;
+    if (!wasJump) return;
+    log.dropFrom(gap.start);
+    this.#skew = 0;
+    this.#resume();
+  }
+
+  #resume(): void {
+    const { counters } = this.#log;
+    this.time = (counters?.start ?? 0) * QUARTER_MS;
+    this.#joined = this.#waitingSince = undefined;
+    this.#series.forEach((series, at) => series.resume(counters?.values[at] ?? NaN, counters?.ids[at] ?? 0, this.time));
+  }
+
+  /** The observations that are to be believed. Stores the counters of any meter that is new. */
+  #judge(time: number, reading: Reading): (Observation | undefined)[] | undefined {
+    const stored = this.#log.counters;
+    const powerW = Math.abs(reading.electricity.power_w ?? 0);
+    const seen: (Observation | undefined)[] = [];
+    let values: Values | undefined;
+    for (let index = 0; index < SERIES_COUNT; index++) {
+      const series = this.#series[index];
+      const observation = observe(reading, index);
+      const from = observation ? series.judge(this.#kernels, observation, time, powerW) : NaN;
+      seen.push(Number.isNaN(from) ? undefined : observation);
+      if (index === IMPORT && this.#waits(time, seen[IMPORT])) return undefined;
+      if (!seen[index] || (from === series.last && series.id === stored?.ids[index])) continue;
+      // What the old meter counted in the open quarter is carried over.
+      values ??= [...(stored?.values ?? noValues())];
+      values[index] = from - (series.last - values[index] || 0);
+      series.last = from;
+    }
+    if (values) {
+      const start = stored?.start ?? Math.floor(time / QUARTER_MS);
+      this.#log.setCounters({ kind: "counters", start, values, ids: this.#series.map(({ id }) => id) });
+    }
+    return this.#log.counters && seen;
+  }
+
+  #waits(time: number, imported: Observation | undefined): boolean {
+    this.#waitingSince = imported || Number.isNaN(this.#series[IMPORT].last) ? undefined : (this.#waitingSince ?? time);
+    return this.#waitingSince !== undefined && time - this.#waitingSince < PATIENCE_MS;
+  }
+
+  #bookLate(seen: (Observation | undefined)[]): void {
+    this.#series.forEach((series, index) => {
+      const observation = seen[index];
+      if (!observation || !series.isLate(observation, this.time)) return;
+      const late = entryOf((this.#log.counters as Counters).start);
+      late.values[index] = observation.value - series.last;
+      this.#log.append(late);
+      series.last = observation.value;
+    });
+  }
+
+  /** Ends the open entry at an edge between the last reading and this one, if the counters there are known. */
+  #close(edge: number, time: number, seen: (Observation | undefined)[]): void {
+    const before = edge * QUARTER_MS - this.time;
+    const span = time - this.time;
+    if (span > CLOSE_MS && before > NEAR_MS && span - before > NEAR_MS) return;
+    const values = this.#series.map(
+      ({ last }, at) => last + Math.round((((seen[at]?.value ?? last) - last) * before) / span),
+    );
+    this.#log.append(this.#entryTo(edge, values));
+    this.#skew = 0;
+  }
+
+  #entryTo(edge: number, values: Values): Entry {
+    const { start, values: base } = this.#log.counters as Counters;
+    const amounts = values.map((value, index) => {
+      const amount = value - base[index];
+      return amount > 0 || this.#series[index].seenAt >= start * QUARTER_MS ? amount : NaN;
+    });
+    // After the clock was set back, the quarter holds more than a quarter's use.
+    return entryOf(start, edge - start, amounts, edge - start === 1 && this.#skew >= -NEAR_MS ? 1 : 0);
+  }
+
+  #lastValues(): Values {
+    return this.#series.map(({ last }) => last);
+  }
+
+  #openWh(): number {
+    return this.#series[IMPORT].last - (this.#log.counters?.values[IMPORT] ?? NaN);
+  }
+}

@@ -1,0 +1,76 @@
+// One counter over time. The counter guard starts afresh with the dongle, so this judges against what is stored too.
+
+import type { Kernels } from "../board.js";
+import type { Observation } from "./observe.js";
+import { MAX_AMOUNT } from "./records.js";
+
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+/** A counter may rise by the step at any time, and by the rate for each hour. */
+const STEP = 2000;
+const RATE = 100_000;
+/** A counter that has started again elsewhere, under the same id, is believed after this long. */
+const LASTING_MS = 20 * MINUTE_MS;
+/** What a meter reports after a silence longer than this belongs to no one quarter. Gas meters report hourly. */
+const LATE_MS = 20 * MINUTE_MS;
+const LATE_MBUS_MS = 2 * HOUR_MS;
+const ROUNDING = 10;
+
+export class Series {
+  /** The last value that was taken, or NaN. */
+  last = NaN;
+  /** When the last value was taken, and when the meter last gave a new one. */
+  seenAt = -Infinity;
+  #freshAt = 0;
+  /** A hash of the meter's id, or 0. */
+  id = 0;
+  #idText: string | undefined;
+  #stamp: string | undefined;
+  #doubt: { value: number; since: number } | undefined;
+
+  /** Goes back to what the log holds. */
+  resume(value: number, id: number, at: number): void {
+    this.last = value;
+    this.id = id;
+    this.seenAt = this.#freshAt = at;
+    this.#idText = this.#doubt = undefined;
+  }
+
+  /**
+   * Gives the value from which the observation's rise counts: `last`, or another where the counter has started anew.
+   * NaN says that it is not to be believed. `powerW` lets a factory's meter pass the household rate.
+   */
+  judge(kernels: Kernels, { value, id }: Observation, time: number, powerW: number): number {
+    const before = this.id;
+    if (id !== undefined && id !== this.#idText) this.id = kernels.crc16(kernels.bytes((this.#idText = id))) || 1;
+    if (Number.isNaN(this.last) || (before !== 0 && before !== this.id)) return value;
+
+    const rate = Math.max(RATE, 4 * powerW);
+    if (follows(this.last, value, time - this.#freshAt, rate)) return this.last;
+    // A meter that sends 0 is at fault, and will come back.
+    if (value === 0 || (value < this.last && this.last - value <= ROUNDING)) return NaN;
+    const doubt = this.#doubt;
+    if (doubt && follows(doubt.value, value, time - doubt.since, rate)) {
+      return time - doubt.since >= LASTING_MS ? doubt.value : NaN;
+    }
+    this.#doubt = { value, since: time };
+    return NaN;
+  }
+
+  /** Whether the rise to this value built up before `since`, while this meter was silent and the others were not. */
+  isLate({ value, stamp }: Observation, since: number): boolean {
+    return value - this.last > ROUNDING && since - this.#freshAt > (stamp ? LATE_MBUS_MS : LATE_MS);
+  }
+
+  take({ value, stamp }: Observation, time: number): void {
+    if (!stamp || value !== this.last || stamp !== (this.#stamp ?? stamp) || !this.#freshAt) this.#freshAt = time;
+    this.#stamp = stamp;
+    this.#doubt = undefined;
+    this.last = value;
+    this.seenAt = time;
+  }
+}
+
+function follows(from: number, value: number, ms: number, rate: number): boolean {
+  return value >= from && value - from <= Math.min(MAX_AMOUNT, STEP + (rate * Math.max(0, ms)) / HOUR_MS);
+}
