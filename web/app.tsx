@@ -7,6 +7,7 @@ import { authorization, watchPassword } from "./api.js";
 import { Dashboard } from "./dashboard/dashboard.js";
 import { MeterPage } from "./dashboard/meter.js";
 import { LiveBadge } from "./dashboard/state.js";
+import { HistoryPage } from "./history/history.js";
 import { useLive } from "./live.js";
 import { Login } from "./login.js";
 import { SettingsPage } from "./settings/settings.js";
@@ -16,6 +17,7 @@ import { Icon, Notice, usePoll } from "./ui.js";
 
 const TABS = [
   { path: "", title: "Dashboard", icon: "bolt" },
+  { path: "history", title: "History", icon: "bars" },
   { path: "meter", title: "Meter", icon: "gauge" },
   { path: "settings", title: "Settings", icon: "sliders" },
 ] as const;
@@ -82,6 +84,7 @@ export function App(): VNode {
       return <Setup info={info} onDone={done} />;
     }
     if (tab.path === "settings") return <SettingsPage info={info} onChanged={refresh} />;
+    if (tab.path === "history") return <HistoryPage live={live} />;
     return tab.path === "meter" ? <MeterPage live={live} /> : <Dashboard live={live} />;
   }
 

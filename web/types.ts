@@ -1,5 +1,7 @@
 // The dongle's answers, as the pages read them.
 
+import type { HistoryStatus } from "../modules/history/history.js";
+
 export interface SetupInfo {
   name: string;
   claimed: boolean;
@@ -29,6 +31,7 @@ export interface OutputStatus {
 
 export interface Status {
   meter: { state: MeterState; message: string; encrypted?: boolean; key_verdict?: KeyVerdict; reading_age_s?: number };
+  history?: HistoryStatus;
   counters: Record<string, number>;
   /** Empty on a computer. */
   wifi: {

@@ -20,6 +20,7 @@ const ICONS = {
   heat: "M6 4c-4 6 4 10 0 16M12 4c-4 6 4 10 0 16M18 4c-4 6 4 10 0 16",
   wave: "M2 12c3-10 7-10 10 0s7 10 10 0",
   bars: "M5 20v-8M12 20V4M19 20V9",
+  chevron: "m9 5 7 7-7 7",
   message: "M4 5h16v11H9l-5 4z",
 };
 

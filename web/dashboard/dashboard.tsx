@@ -2,16 +2,19 @@
 
 import "./dashboard.css";
 import type { VNode } from "preact";
+import type { Capacity } from "../../modules/history/capacity.js";
 import type { MbusReading, MbusType, Reading } from "../../modules/p1/reading.js";
 import type { Live } from "../live.js";
-import { Card, Icon, Notice, type IconName } from "../ui.js";
+import { Card, Icon, Notice, usePoll, type IconName } from "../ui.js";
 import { Facts, type Fact } from "./facts.js";
 import { amount, describe, meterTime, number, watts, words } from "./format.js";
 import { Power } from "./power.js";
+import { Quarter } from "./quarter.js";
 import { Warnings } from "./state.js";
 
 type Values = Reading["electricity"];
 
+const CAPACITY_MS = 3000;
 const TARIFFS = [1, 2, 3, 4, 5, 6, 7, 8];
 const MBUS_ICONS: Partial<Record<MbusType, IconName>> = {
   gas: "flame",
@@ -120,6 +123,7 @@ const heldName = (name: string): string =>
 
 function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
   const { electricity, held, messages, mbus } = reading;
+  const { data: capacity, error } = usePoll<Capacity>("/api/capacity", CAPACITY_MS);
   return (
     <>
       {!!held?.length && (
@@ -142,11 +146,12 @@ function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
           )}
           <Phases values={electricity} />
         </div>
+        {capacity && <Quarter capacity={capacity} stale={live.stale || !!error} />}
         <div class="tiles">
           {mbus.map((meter) => (
             <Mbus meter={meter} reading={reading} />
           ))}
-          <Peaks reading={reading} />
+          {!capacity && <Peaks reading={reading} />}
           {!!messages?.length && (
             <Card title="Messages from the meter" icon="message">
               {messages.map(({ text }) => (

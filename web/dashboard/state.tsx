@@ -18,6 +18,9 @@ export const STATES: Record<MeterState, [title: string, tone: Tone]> = {
   stale: ["No new readings", "warn"],
 };
 
+/** With the state `ok`, any other message is a warning. */
+const ALL_WELL = "The meter is being read.";
+
 function summary({ reading, status, error, stale }: Live): [text: string, tone: Tone] {
   if (error) return ["Offline", "bad"];
   if (reading) return stale ? ["Stale", "warn"] : ["Live", "good"];
@@ -60,13 +63,14 @@ export function Warnings({
   if (error) return <Advice tone="bad" title="Reconnecting to the dongle" text={error.message + since} />;
   if (!status) return null;
   const { meter, system } = status;
-  const [title, tone] = STATES[meter.state];
+  const warned = meter.state === "ok" && meter.message !== ALL_WELL;
+  const [title, tone] = warned ? (["The meter is read, with a warning", "warn"] as const) : STATES[meter.state];
   return (
     <>
       {meter.state === "ok" && stale ? (
         <Advice tone="warn" title="Reconnecting to the dongle" text={since} />
       ) : (
-        (always || meter.state !== "ok") && (
+        (always || warned || meter.state !== "ok") && (
           <Advice tone={tone} title={title} text={meter.message + since} keyLink={meter.state.includes("key")} />
         )
       )}

@@ -83,6 +83,21 @@ export const SECTIONS: readonly Section[] = [
         choices: Array.from({ length: 53 }, (_, index) => offsetChoice(index * 30 - 720)),
       },
       { name: "summer_time", kind: "switch", label: "Summer time", hint: "On the European Union's dates." },
+      { name: "time_server", kind: "text", label: "Time server", hint: "Asked only if the meter has no clock." },
+    ],
+  },
+  {
+    title: "Capacity tariff",
+    section: "capacity",
+    rows: [
+      {
+        name: "limit_w",
+        kind: "number",
+        min: 1,
+        max: 10_000_000,
+        label: "Quarter-hour limit (W)",
+        hint: "In Luxembourg, the reference power on your bill: 3000, 7000, 12000 W (3, 7, 12 kW) or more.",
+      },
     ],
   },
   {

@@ -7,6 +7,7 @@ import { PasswordForm } from "../setup/password-form.js";
 import { WifiPicker } from "../setup/wifi-picker.js";
 import type { SetupInfo, Status } from "../types.js";
 import { Card, Notice, usePoll } from "../ui.js";
+import { EraseHistory } from "./erase.js";
 import { FirmwareForm, RestartForm } from "./firmware.js";
 import { OutputCards } from "./outputs.js";
 import { SectionForm } from "./section-form.js";
@@ -137,6 +138,9 @@ function Forms({ info, onChanged }: PageProps): VNode | null {
         </Card>
         <Card title="Firmware">
           <FirmwareForm running={status?.system} onRestarted={reload} />
+        </Card>
+        <Card title="History">
+          <EraseHistory />
         </Card>
         <Card title="Restart">
           <RestartForm onRestarted={reload} />

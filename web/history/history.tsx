@@ -1,0 +1,103 @@
+// The choice of a period. It is kept in the address, as in #/history/day/2026-03-29.
+
+import "./history.css";
+import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
+import { api } from "../api.js";
+import { words } from "../dashboard/format.js";
+import type { Live } from "../live.js";
+import { Icon, Notice, usePoll } from "../ui.js";
+import { Period } from "./period.js";
+import { RESOLUTIONS, shift, startOf, titleOf, type Answer, type View } from "./periods.js";
+
+const VIEWS = Object.keys(RESOLUTIONS) as View[];
+const EXTENT_MS = 300_000;
+
+/** The first and last day come from the rows, since a replayed capture may be years from the browser's today. */
+async function getExtent(path: string): Promise<string[]> {
+  const starts = async (query: string): Promise<string[]> =>
+    (await api<Answer>("GET", `${path}?resolution=${query}`)).rows.map(({ start }) => start.slice(0, 10));
+  const months = await starts("month");
+  const [first] = months;
+  if (!first) return [];
+  const oldest = await starts(`day&to=${shift("month", first, 1)}`);
+  const newest = months.length > 1 ? await starts(`day&from=${months.pop()}`) : oldest;
+  return [...oldest, ...newest];
+}
+
+function Browser({ first, last }: { first: string; last: string }): VNode {
+  const [, , named, asked = ""] = location.hash.split("/");
+  const view = VIEWS.find((each) => each === named) ?? "day";
+  const valid = new Date(asked).toJSON()?.slice(0, 10) === asked;
+  const date = !valid || asked > last ? last : asked < first ? first : asked;
+  const from = startOf(view, date);
+  const step = (label: string, count: number, possible: boolean): VNode => (
+    <button
+      class={label.toLowerCase()}
+      aria-label={`${label} ${view}`}
+      aria-disabled={!possible}
+      onClick={() => possible && (location.hash = `/history/${view}/${shift(view, from, count)}`)}
+    >
+      <Icon name="chevron" />
+    </button>
+  );
+  return (
+    <>
+      <div class="periods">
+        <nav class="views" aria-label="Length of the period">
+          {VIEWS.map((each) => (
+            <a href={`#/history/${each}${valid ? `/${date}` : ""}`} aria-current={each === view}>
+              {words(each)}
+            </a>
+          ))}
+        </nav>
+        <div class="stepper">
+          {step("Previous", -1, from > first)}
+          <h2 aria-live="polite">{titleOf(view, from)}</h2>
+          {step("Next", 1, shift(view, from, 1) <= last)}
+        </div>
+      </div>
+      <Period key={view + from} view={view} from={from} />
+    </>
+  );
+}
+
+export function HistoryPage({ live: { status, reading } }: { live: Live }): VNode {
+  const history = status?.history;
+  const path = status && history?.state !== "erasing" ? "/api/history" : undefined;
+  const { data: days, error, refresh } = usePoll(path, EXTENT_MS, getExtent);
+  const [first, last] = [days?.[0], days?.[days.length - 1]];
+  const outdated = !!days && (!last || (reading?.timestamp?.slice(0, 10) ?? "") > last);
+  useEffect(() => {
+    if (error || (outdated && history?.state === "recording")) refresh();
+  }, [status]);
+
+  return (
+    <>
+      <h1>History</h1>
+      {history?.simulated && (
+        <Notice tone="info" silent>
+          <strong>Simulated.</strong> This past is made up, to show the charts.
+        </Notice>
+      )}
+      {history && history.state !== "recording" && (
+        <Notice tone={history.state === "failed" ? "bad" : "warn"}>
+          <strong>Not recording.</strong> {history.message}
+        </Notice>
+      )}
+      {first && last ? (
+        path && <Browser first={first} last={last} />
+      ) : days ? (
+        <div class="card empty">
+          <Icon name="bars" />
+          <h2>No history yet</h2>
+          <p class="muted">The dongle keeps every quarter of an hour, from the meter's first readings on.</p>
+        </div>
+      ) : error ? (
+        error.message !== history?.message && <Notice tone="bad">{error.message}</Notice>
+      ) : (
+        <p class="muted">Loading…</p>
+      )}
+    </>
+  );
+}
