@@ -57,6 +57,69 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "426": { $ref: "#/components/responses/NotWebSocket" }
         default: { $ref: "#/components/responses/Failure" }
+  /api/history:
+    get:
+      operationId: getHistory
+      summary: What was used, by quarter-hour, hour, day or month
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      parameters:
+        - { name: resolution, in: query, schema: { enum: [quarter, hour, day, month], default: day } }
+        - name: from
+          in: query
+          description: Rows start at or after this. ISO 8601, in local time if it has no offset.
+          schema: { type: string }
+        - { name: to, in: query, description: Rows start before this., schema: { type: string } }
+        - { name: format, in: query, schema: { enum: [json, csv], default: json } }
+        - name: separator
+          in: query
+          description: For CSV. With semicolons come decimal commas.
+          schema: { enum: [comma, semicolon], default: comma }
+      responses:
+        "200":
+          description: The oldest row first.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/History" }
+            text/csv:
+              schema: { type: string }
+        "400": { $ref: "#/components/responses/BadQuery" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/NoHistory" }
+        default: { $ref: "#/components/responses/Failure" }
+    delete:
+      operationId: eraseHistory
+      summary: Erase the whole history
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "202":
+          description: history.state in the status is erasing until it is done.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [erasing]
+                properties:
+                  erasing: { const: true }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/capacity:
+    get:
+      operationId: getCapacity
+      summary: The running quarter-hour, and the month's peak
+      x-access: readings
+      security: [{}, { password: [] }, { ticket: [] }]
+      responses:
+        "200":
+          description: The figures at the latest reading.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Capacity" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/NoCapacity" }
+        default: { $ref: "#/components/responses/Failure" }
   /api/telegram:
     get:
       operationId: getTelegram
@@ -340,6 +403,21 @@ components:
       content:
         application/json:
           schema: { $ref: "#/components/schemas/Error" }
+    BadQuery:
+      description: A parameter was refused (bad_query).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    NoHistory:
+      description: The history cannot be read (erasing, failed), or the server is full (busy).
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    NoCapacity:
+      description: The code is the meter's state, the history's state, no_import or busy.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
     Failure:
       description:
         Any other error, such as 403 (foreign_host, foreign_origin, unclaimed), 405, 413, 429 (too_many_guesses),
@@ -580,10 +658,63 @@ components:
         limiter_current_a: { type: number }
         current_limit_a: { type: number }
         current_limit_export_a: { type: number }
+    History:
+      type: object
+      description: history.md explains it. An amount that the meter did not send is absent.
+      additionalProperties: false
+      required: [resolution, rows, totals]
+      properties:
+        resolution: { enum: [quarter, hour, day, month] }
+        simulated: { const: true, description: The past is made up. }
+        rows:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [start]
+            properties:
+              start: { $ref: "#/components/schemas/LocalTime" }
+              import_kwh: { type: number, minimum: 0 }
+              export_kwh: { type: number, minimum: 0 }
+              gas_m3: { type: number, minimum: 0 }
+              water_m3: { type: number, minimum: 0 }
+              heat_gj: { type: number, minimum: 0 }
+              peak_w: { type: integer, minimum: 0, description: The highest quarter-hour's average import. }
+              gap: { const: true, description: It was not measured throughout. }
+              open: { const: true, description: It is still running. }
+        totals:
+          type: object
+          additionalProperties: false
+          properties:
+            import_kwh: { type: number, minimum: 0 }
+            export_kwh: { type: number, minimum: 0 }
+            gas_m3: { type: number, minimum: 0 }
+            water_m3: { type: number, minimum: 0 }
+            heat_gj: { type: number, minimum: 0 }
+    LocalTime:
+      type: string
+      pattern: ^\d{4}-\d\d-\d\dT\d\d:\d\d:00[+-]\d\d:\d\d$
+    Capacity:
+      type: object
+      description: history.md explains each.
+      additionalProperties: false
+      required: [quarter_start, elapsed_s, limit_w, source, average_w, projected_w, headroom_w]
+      properties:
+        quarter_start: { $ref: "#/components/schemas/LocalTime" }
+        elapsed_s: { type: integer, minimum: 0, maximum: 899 }
+        limit_w: { type: integer, minimum: 1 }
+        source: { enum: [meter, dongle] }
+        average_w: { type: integer, minimum: 0 }
+        projected_w: { type: integer, minimum: 0 }
+        headroom_w: { type: integer, minimum: 0 }
+        estimated: { const: true, description: The start of the quarter was missed. }
+        month_peak_w: { type: number, minimum: 0 }
+        month_peak_at: { $ref: "#/components/schemas/Timestamp" }
+        month_excess_kwh: { type: number, minimum: 0 }
     Status:
       type: object
       additionalProperties: false
-      required: [meter, counters, wifi, outputs, system]
+      required: [meter, counters, wifi, outputs, history, system]
       properties:
         meter:
           type: object
@@ -699,6 +830,19 @@ components:
                   type: string
                   enum: [off, on, failed]
                 message: { type: string }
+        history:
+          type: object
+          additionalProperties: false
+          required: [state, message]
+          properties:
+            state:
+              type: string
+              enum: [recording, waiting, no_time, clock_behind, erasing, failed]
+            message: { type: string }
+            clock:
+              type: string
+              enum: [meter, board]
+            simulated: { const: true, description: The history from before this start is made up. }
         system:
           type: object
           additionalProperties: false
@@ -766,7 +910,7 @@ components:
       type: object
       description: settings.md explains each. In place of a secret stands whether it is set.
       additionalProperties: false
-      required: [admin, wifi, meter, mqtt, raw_tcp, blue_xml, homewizard, prometheus]
+      required: [admin, wifi, meter, mqtt, raw_tcp, blue_xml, homewizard, prometheus, capacity]
       properties:
         admin:
           type: object
@@ -787,13 +931,14 @@ components:
         meter:
           type: object
           additionalProperties: false
-          required: [key_set, auth_key_set, accept_unverified, utc_offset_min, summer_time, line]
+          required: [key_set, auth_key_set, accept_unverified, utc_offset_min, summer_time, time_server, line]
           properties:
             key_set: { type: boolean }
             auth_key_set: { type: boolean }
             accept_unverified: { type: boolean, default: false }
             utc_offset_min: { type: integer, minimum: -720, maximum: 840, default: 60 }
             summer_time: { type: boolean, default: true }
+            time_server: { type: string, maxLength: 253, default: pool.ntp.org }
             line:
               enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted]
               default: auto
@@ -837,6 +982,12 @@ components:
           required: [enabled]
           properties:
             enabled: { type: boolean, default: true }
+        capacity:
+          type: object
+          additionalProperties: false
+          required: [limit_w]
+          properties:
+            limit_w: { type: integer, minimum: 1, maximum: 10000000, default: 7000 }
     SettingsPatch:
       type: object
       description: null restores a default, and an empty text removes a secret. The dongle counts a maxLength in bytes.
@@ -869,6 +1020,7 @@ components:
             accept_unverified: { type: [boolean, "null"] }
             utc_offset_min: { type: [integer, "null"], minimum: -720, maximum: 840 }
             summer_time: { type: [boolean, "null"] }
+            time_server: { type: [string, "null"], maxLength: 253 }
             line:
               enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted, null]
         mqtt:
@@ -907,6 +1059,11 @@ components:
           additionalProperties: false
           properties:
             enabled: { type: [boolean, "null"] }
+        capacity:
+          type: object
+          additionalProperties: false
+          properties:
+            limit_w: { type: [integer, "null"], minimum: 1, maximum: 10000000 }
     Setup:
       type: object
       additionalProperties: false

@@ -12,6 +12,7 @@ import { HOMEWIZARD_ROUTES } from "#modules/outputs/homewizard.js";
 import { QUANTITIES } from "#modules/p1/objects.js";
 import { FIELDS, isSecret } from "#modules/store/schema.js";
 import { VERSION } from "#modules/version.js";
+import { NOON, meterAt, midQuarter } from "#support/capacity.js";
 import { PASSWORD, startDongle } from "#support/dongle.js";
 import { makeImage } from "#support/image.js";
 import { KEY, OTHER_KEY, energyLine, fixture, seal, telegram } from "#support/telegrams.js";
@@ -39,8 +40,9 @@ function assertFits(pointer, value) {
 
 /** Asks as the owner, expects the status, and holds both bodies against the file. */
 function check(rig, line, status, options) {
-  const [method, path] = line.split(" ");
-  const answer = rig.request(method, path, { password: PASSWORD, ...options });
+  const [method, target] = line.split(" ");
+  const [path] = target.split("?");
+  const answer = rig.request(method, target, { password: PASSWORD, ...options });
   assert.equal(answer.status, status, `${line}: ${answer.text}`);
   const { responses, requestBody } = api.paths[path][method.toLowerCase()];
   const operation = `#/paths/${escape(path)}/${method.toLowerCase()}`;
@@ -51,7 +53,7 @@ function check(rig, line, status, options) {
   const { $ref } = responses[key];
   const { content } = $ref ? api.components.responses[$ref.split("/").at(-1)] : responses[key];
   const type = answer.headers.get("content-type")?.split(";")[0];
-  assert.deepEqual(Object.keys(content ?? {}), type ? [type] : [], line);
+  assert.ok(type ? content?.[type] : !content, `${line} does not describe ${type}`);
   const response = $ref ?? `${operation}/responses/${key}`;
   if (type) assertFits(`${response}/content/${escape(type)}/schema`, answer.json ?? answer.text);
   return answer.json;
@@ -106,10 +108,19 @@ describe("docs/openapi.yaml", () => {
       const board = new MemoryBoard(kernels);
       const options = { meter, clock: board.clock, utcMs: Date.UTC(2026, 2, 2), fixedLine: true };
       board.port = new SimulatedMeter({ ...options, seal: meter === "smarty" ? seal : undefined });
+      board.system.time = options.utcMs;
       const rig = startDongle({ board, key: KEY });
       check(rig, "PATCH /api/settings", 200, { body: { admin: { password: PASSWORD }, ...ALL_ON } });
       board.clock.advance(25_000);
-      for (const path of ["/api/reading", "/api/status", "/api/telegram", "/api/telegram.xml", "/metrics"])
+      for (const path of [
+        "/api/reading",
+        "/api/status",
+        "/api/telegram",
+        "/api/telegram.xml",
+        "/metrics",
+        "/api/history",
+        "/api/capacity",
+      ])
         check(rig, `GET ${path}`, 200);
       for (const path of ["/api/live", "/ws"]) check(rig, `GET ${path}`, 101, { headers: HANDSHAKE });
     });
@@ -125,6 +136,25 @@ describe("docs/openapi.yaml", () => {
     for (const kwh of [500, 100]) rig.feed(telegram([energyLine(kwh), "1-0:0.4.2(995)"]), 1000);
     const { held, other } = check(rig, "GET /api/reading", 200);
     assert.deepEqual([held, other.length], [["energy_import_kwh"], 1]);
+  });
+
+  it("fits a history with a gap, in every form, and its erasing", () => {
+    const rig = startDongle({ simulatedPast: true });
+    rig.patch({});
+    check(rig, "GET /api/capacity", 503);
+    rig.feed(meterAt(NOON - 86_700_000, 500, 100));
+    assert.equal(check(rig, "GET /api/capacity", 200).estimated, true);
+    rig.feed(midQuarter());
+    assert.ok(check(rig, "GET /api/capacity", 200).month_peak_at);
+    assert.equal(check(rig, "GET /api/status", 200).history.simulated, true);
+    for (const { name, schema } of api.paths["/api/history"].get.parameters) {
+      for (const value of schema.enum ?? ["2026-01-14"]) check(rig, `GET /api/history?${name}=${value}`, 200);
+      check(rig, `GET /api/history?${name}=other`, 400);
+    }
+    assert.ok(check(rig, "GET /api/history", 200).rows.some(({ gap }) => gap));
+    check(rig, "DELETE /api/history", 202);
+    for (const path of ["/api/history", "/api/capacity"]) check(rig, `GET ${path}`, 503);
+    assert.equal(check(rig, "GET /api/status", 200).history.state, "erasing");
   });
 
   it("fits a meter that cannot be read", () => {

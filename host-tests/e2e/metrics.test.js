@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { startBridge } from "#support/bridge.js";
 import { dongleReading, simulatedTelegram } from "#support/fed-dongle.js";
 import { startFirmware } from "#support/firmware.js";
+import { midQuarter } from "#support/capacity.js";
 import { HOSTILE, seriesOf } from "#support/metrics.js";
 
-const ofMeter = (text) => [...seriesOf(text)].filter(([name]) => !name.startsWith("p1_dongle_"));
+const ofMeter = (text) => [...seriesOf(text)].filter(([name]) => !/^p1_(dongle|capacity)_/.test(name));
 
 describe("the firmware's /metrics", () => {
   let bridge, firmware;
@@ -26,6 +27,17 @@ describe("the firmware's /metrics", () => {
     assert.match(response.headers.get("content-type"), /^text\/plain; version=0\.0\.4/);
     const series = seriesOf(await response.text());
     assert.deepEqual([series.get("p1_meter_up"), series.get("p1_dongle_readings_total")], [0, 0]);
+  });
+
+  it("has the figures of /api/capacity, and the history's state", async () => {
+    await bridge.send(midQuarter());
+    await firmware.waitFor("/api/capacity", ({ elapsed_s }) => elapsed_s === 300);
+    const series = seriesOf(await scrape());
+    const watts = ["average", "projected", "headroom", "month_peak"].map((name) =>
+      series.get(`p1_capacity_${name}_watts`),
+    );
+    assert.deepEqual(watts, [3600, 5200, 8700, 8000]);
+    assert.equal(series.get('p1_dongle_history_state{state="recording"}'), 1);
   });
 
   for (const [name, bytes] of [

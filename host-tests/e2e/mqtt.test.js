@@ -3,9 +3,12 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import Aedes from "aedes";
 import { startBridge } from "#support/bridge.js";
+import { midQuarter } from "#support/capacity.js";
 import { startFirmware, until } from "#support/firmware.js";
 import { mqttStatus, setMqtt } from "#support/mqtt.js";
 import { KEY, fixture, longSmarty, seal } from "#support/telegrams.js";
+
+const CAPACITY_SENSORS = 6;
 
 describe("the firmware, publishing to the Aedes broker", () => {
   let bridge, firmware, broker, server, heard, login;
@@ -34,7 +37,7 @@ describe("the firmware, publishing to the Aedes broker", () => {
     await mqttStatus(firmware, "connected");
     await bridge.send(seal(longSmarty()));
     const reading = await firmware.waitFor("/api/reading");
-    const count = Object.keys(reading.electricity).length + reading.mbus.length;
+    const count = Object.keys(reading.electricity).length + reading.mbus.length + CAPACITY_SENSORS;
     await until(() => on("/config").length === count);
     assert.deepEqual(JSON.parse(on("/state")[0]), reading);
     assert.equal(JSON.parse(on("_gas_m3/config")[0]).unit_of_meas, "m³");
@@ -42,8 +45,17 @@ describe("the firmware, publishing to the Aedes broker", () => {
     for (const payload of ["", Buffer.alloc(100_000), "online"]) {
       await new Promise((sent) => broker.publish({ topic: "homeassistant/status", payload }, sent));
     }
-    await until(() => on("/config").length === 2 * count && heard.at(-1).topic === "p1-dongle/state");
+    await until(() => on("/config").length === 2 * count && heard.at(-1).topic === "p1-dongle/capacity");
     assert.equal((await mqttStatus(firmware, "connected")).counters.connections, 1);
+  });
+
+  it("delivers what /api/capacity gives, with its sensors", async () => {
+    await setMqtt(firmware, login);
+    await mqttStatus(firmware, "connected");
+    await bridge.send(midQuarter(seal));
+    const capacity = await firmware.waitFor("/api/capacity", ({ elapsed_s }) => elapsed_s === 300);
+    assert.deepEqual([capacity.projected_w, capacity.month_excess_kwh], [5200, 0.25]);
+    await until(() => on("/capacity").at(-1) === JSON.stringify(capacity) && on("_headroom_w/config").length > 0);
   });
 
   it("reports a wrong password, connects with the right one, and leaves a will", async () => {

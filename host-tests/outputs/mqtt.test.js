@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { ENTITIES } from "#modules/outputs/home-assistant-entities.js";
+import { NOON, meterAt } from "#support/capacity.js";
 import { startDongle } from "#support/dongle.js";
 import { BROKER, publish, startBroker } from "#support/mqtt.js";
 import { energyLine, fixture, longSmarty, telegram } from "#support/telegrams.js";
@@ -74,6 +75,46 @@ describe("the MQTT output", () => {
   });
 });
 
+describe("the capacity over MQTT", () => {
+  it("follows each state, unretained, as the API gives it", () => {
+    const { broker, feed, get, wait } = rig({ interval_s: 10, discovery: false, topic: "home" });
+    for (let n = 0; n < 29; n++) feed(meterAt(NOON + 1000 * n, 1000 + n, 3600), 1000);
+    assert.deepEqual(
+      broker.on("home/capacity").map((text) => JSON.parse(text).elapsed_s),
+      [0, 10, 20],
+    );
+    wait(2100);
+    assert.equal(broker.on("home/capacity").at(-1), get("/api/capacity").text);
+    assert.ok(broker.sent("publish").every(({ topic, retain }) => retain === (topic === "home/status")));
+  });
+
+  it("is neither sent nor announced without figures, and is emptied once when they end", () => {
+    const { broker, feed, ids } = rig();
+    feed(telegram([power(1)]), 4000);
+    assert.deepEqual([broker.on("p1-dongle/capacity"), ids().filter((id) => id.startsWith("capacity"))], [[], []]);
+    feed(meterAt(NOON, 1000, 500), 4000);
+    broker.packets.length = 0;
+    for (const s of [10, 20]) feed(meterAt(NOON + 1000 * s, undefined, 500), 1000);
+    assert.deepEqual(broker.on("p1-dongle/capacity"), ["{}"]);
+  });
+
+  it("has a sensor for each figure, and is repeated after they were announced", () => {
+    const { broker, feed, ids, config, get } = rig({ interval_s: 3600 }, { bite: 20 });
+    feed(meterAt(NOON, 1000, 500), 4000);
+    const figures = get("/api/capacity").json;
+    const sensors = ids().filter((id) => id.startsWith("capacity_"));
+    assert.equal(sensors.length, 6);
+    for (const id of sensors) {
+      const { stat_t, val_tpl, unit_of_meas } = config(id);
+      const name = id.replace("capacity_", "");
+      assert.deepEqual([stat_t, val_tpl], ["p1-dongle/capacity", `{{ value_json.${name} | default(None) }}`]);
+      assert.equal(typeof figures[name], "number");
+      assert.ok(name.endsWith(`_${unit_of_meas.toLowerCase()}`));
+    }
+    assert.equal(broker.sent("publish").at(-1).topic, "p1-dongle/capacity");
+  });
+});
+
 describe("Home Assistant discovery", () => {
   it("announces exactly what a Smarty sends, to a slow broker too", () => {
     const { feed, ids, get, config } = rig({}, { bite: 20 });
@@ -81,7 +122,7 @@ describe("Home Assistant discovery", () => {
     const { electricity } = get("/api/reading").json;
     assert.deepEqual(
       ids()
-        .filter((id) => !id.startsWith("mbus"))
+        .filter((id) => !/^(mbus|capacity)_/.test(id))
         .sort(),
       Object.keys(electricity).sort(),
     );

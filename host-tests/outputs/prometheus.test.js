@@ -7,7 +7,7 @@ import { HOSTILE, seriesOf } from "#support/metrics.js";
 import { telegram } from "#support/telegrams.js";
 
 const scrape = ({ get }) => seriesOf(get("/metrics").text);
-const measured = (series) => [...series].filter(([name]) => !/^p1_(dongle|meter|reading)_/.test(name));
+const measured = (series) => [...series].filter(([name]) => !/^p1_(dongle|meter|reading|capacity)_/.test(name));
 
 describe("the Prometheus metrics", () => {
   for (const meter of Object.keys(METERS)) {
@@ -57,7 +57,7 @@ describe("the Prometheus metrics", () => {
   it("take up whatever number the status gains", () => {
     const { dongle } = startDongle();
     const more = { state: "on", wait_ms: 1500, busy: true, message: "text", nothing: NaN, counters: { sent: 4 } };
-    const { body } = PROMETHEUS_ROUTES[0].handle({ meter: dongle.meter, status: { ...dongle.status, more } });
+    const { body } = PROMETHEUS_ROUTES[0].handle({ ...dongle, status: { ...dongle.status, more } });
     assert.deepEqual(
       [...seriesOf([...body].join(""))].filter(([name]) => name.includes("_more_")),
       [

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { METERS } from "#hardware/simulator/meters.js";
 import { QUANTITIES } from "#modules/p1/objects.js";
+import { midQuarter } from "#support/capacity.js";
 import { startDongle } from "#support/dongle.js";
 import { dongleReading, simulatedTelegram } from "#support/fed-dongle.js";
 import { HOSTILE, seriesOf } from "#support/metrics.js";
@@ -27,6 +28,30 @@ describe("promtool check metrics", () => {
   for (const meter of Object.keys(METERS)) {
     it(`passes the ${meter}`, () => assert.equal(check(dongleReading(simulatedTelegram(meter))).get("p1_meter_up"), 1));
   }
+
+  it("passes the capacity and the history's status", () => {
+    const rig = startDongle({ simulatedPast: true });
+    rig.feed(midQuarter());
+    const series = [...check(rig)].filter(([name]) => /^p1_(capacity|dongle_history)_/.test(name));
+    assert.deepEqual(Object.fromEntries(series), {
+      'p1_capacity_info{source="dongle"}': 1,
+      p1_capacity_estimated: 0,
+      p1_capacity_elapsed_seconds: 300,
+      p1_capacity_limit_watts: 7000,
+      p1_capacity_average_watts: 3600,
+      p1_capacity_projected_watts: 5200,
+      p1_capacity_headroom_watts: 8700,
+      p1_capacity_month_peak_watts: 8000,
+      p1_capacity_month_excess_kwh: 0.25,
+      'p1_dongle_history_state{state="recording"}': 1,
+      p1_dongle_history_simulated: 1,
+    });
+    rig.board.clock.advance(240_000);
+    assert.deepEqual(
+      [...check(rig).keys()].filter((name) => name.startsWith("p1_capacity_")),
+      [],
+    );
+  });
 
   it("passes a meter with hostile text", () => assert.equal(check(dongleReading(HOSTILE)).get("p1_meter_up"), 1));
 

@@ -1,11 +1,14 @@
 // The quarter of an hour that a capacity tariff charges for.
 
 import type { Reading } from "../p1/reading.js";
-import { QUARTER_MS } from "./entry.js";
+import { IMPORT, QUARTER_MS } from "./entry.js";
 import type { Month } from "./month.js";
+import { observe } from "./observe.js";
 import type { Source } from "./rows.js";
 
 const HOUR_MS = 3_600_000;
+/** One Wh in a second is 3600 W, so a shorter watch of the counter says too little about the part that was missed. */
+const SHORTEST_WATCH_MS = 60_000;
 
 export interface Capacity {
   readonly quarter_start: string;
@@ -26,24 +29,37 @@ export interface Capacity {
   readonly month_excess_kwh?: number;
 }
 
-/** Undefined for a meter without an import total. */
+/** Whether the recorder has taken this reading's import total. If not, its time and its sum are of an earlier one. */
+function isCounted({ log, recorder }: Source, reading: Reading): boolean {
+  const openWh = recorder.open?.values[IMPORT] ?? recorder.running.wh;
+  const counted = (log.counters?.values[IMPORT] ?? NaN) + (openWh || 0);
+  return observe(reading, IMPORT)?.value === counted;
+}
+
+/** Undefined for a reading without an import total that is believed. */
 export function capacityOf(
-  { log, recorder }: Source,
-  { electricity, peaks }: Reading,
+  source: Source,
+  reading: Reading,
   month: Month | undefined,
   limitW: number,
 ): Capacity | undefined {
+  if (!isCounted(source, reading)) return undefined;
+  const { log, recorder } = source;
+  const { electricity, peaks } = reading;
   const { time } = recorder;
   const { since, wh } = recorder.running;
   const own = electricity.average_power_import_w;
-  if (own === undefined && Number.isNaN(wh)) return undefined;
   const elapsed = time % QUARTER_MS;
   const left = QUARTER_MS - elapsed;
   const powerW = electricity.power_import_w;
-  const averageW = own ?? (time > since ? (wh * HOUR_MS) / (time - since) : (powerW ?? 0));
+  const watched = time - since;
+  const missedStart = watched < elapsed;
+  const tooShort = watched <= 0 || (missedStart && watched < SHORTEST_WATCH_MS && powerW !== undefined);
+  const averageW = own ?? (tooShort ? (powerW ?? 0) : (wh * HOUR_MS) / watched);
   // A Belgian meter divides by the whole quarter from its start, so its figure climbs to the final one.
   const used = averageW * (own === undefined ? elapsed : QUARTER_MS);
-  const ownPeakW = electricity.peak_power_import_w;
+  // Elsewhere, this register need not be of quarters or of this month.
+  const ownPeakW = own === undefined ? undefined : electricity.peak_power_import_w;
   const peakAt = month?.peakAt === undefined ? undefined : log.calendar.format(month.peakAt);
   return {
     quarter_start: log.calendar.format((time - elapsed) / QUARTER_MS),
@@ -53,7 +69,7 @@ export function capacityOf(
     average_w: Math.round(averageW),
     projected_w: Math.round((used + (powerW ?? averageW) * left) / QUARTER_MS),
     headroom_w: Math.max(0, Math.floor((limitW * QUARTER_MS - used) / left)),
-    estimated: own === undefined && since > time - elapsed ? true : undefined,
+    estimated: own === undefined && missedStart ? true : undefined,
     month_peak_w: ownPeakW ?? (month && month.peakWh * 4),
     month_peak_at: ownPeakW === undefined ? peakAt : peaks?.import_timestamp,
     month_excess_kwh: month && Math.round(month.excessWh) / 1000,

@@ -9,10 +9,14 @@ const PACKET_BYTES = 48;
 const CLIENT_VERSION_4 = 0x23;
 const SERVER_MODE = 4;
 const NOT_SYNCHRONISED = 3;
+const KISS_OF_DEATH = 0;
 const MAX_STRATUM = 15;
 const ORIGIN_AT = 24;
 const TRANSMIT_AT = 40;
 const SECONDS_1900_TO_1970 = 2_208_988_800;
+/** The years 2020 and 2100. A router that has just started may serve 1970. */
+const EARLIEST_S = 1_577_836_800;
+const LATEST_S = 4_102_444_800;
 
 const FIRST_RETRY_MS = 15_000;
 const LAST_RETRY_MS = 15 * 60_000;
@@ -79,12 +83,15 @@ export class NetworkTime {
 
   #take(packet: Uint8Array): void {
     const [flags, stratum] = packet;
-    if ((flags & 7) !== SERVER_MODE || flags >> 6 === NOT_SYNCHRONISED || stratum < 1 || stratum > MAX_STRATUM) return;
+    if ((flags & 7) !== SERVER_MODE) return;
+    if (stratum === KISS_OF_DEATH) return this.#askAfter((this.#retryMs = LAST_RETRY_MS));
+    if (flags >> 6 === NOT_SYNCHRONISED || stratum > MAX_STRATUM) return;
     const view = new DataView(packet.buffer, packet.byteOffset);
     const seconds = view.getUint32(TRANSMIT_AT);
     if (seconds === 0) return;
     // The count starts again in 2036.
     const since1970 = (seconds - SECONDS_1900_TO_1970) >>> 0;
+    if (since1970 < EARLIEST_S || since1970 >= LATEST_S) return;
     const fraction = view.getUint32(TRANSMIT_AT + 4) / 2 ** 32;
     this.#utcAtZero = Math.round((since1970 + fraction) * 1000) - this.#board.clock.now();
     this.#retryMs = FIRST_RETRY_MS;

@@ -1,6 +1,7 @@
 // Every sensor that Home Assistant can be told of. A new sensor is a new row.
 
 import { frozen } from "../frozen.js";
+import type { Capacity } from "../history/capacity.js";
 import { QUANTITIES } from "../p1/objects.js";
 import { COUNT, FACTOR } from "../p1/quantities.js";
 import type { MbusReading, MbusType, Reading } from "../p1/reading.js";
@@ -11,7 +12,7 @@ export interface Source {
   readonly topic: string;
   /** The template's expression for a sensor's value. */
   value(id: string): string;
-  has(reading: Reading, id: string): boolean;
+  has(reading: Reading, id: string, withCapacity: boolean): boolean;
 }
 
 export interface Sensor {
@@ -74,7 +75,33 @@ function electricity(id: string): Entity {
   };
 }
 
-export const ENTITIES: readonly Entity[] = frozen(Object.keys(QUANTITIES).map(electricity));
+const CAPACITY_PREFIX = "capacity_";
+
+const CAPACITY: Source = frozen({
+  topic: "capacity",
+  value: (id: string) => `value_json.${id.slice(CAPACITY_PREFIX.length)}`,
+  has: (_reading: Reading, _id: string, withCapacity: boolean) => withCapacity,
+});
+
+function capacity(field: keyof Capacity, name: string, rest?: Partial<Sensor>): Entity {
+  const id = CAPACITY_PREFIX + field;
+  return { id, name, source: CAPACITY, unit: "W", deviceClass: "power", stateClass: "measurement", ...rest };
+}
+
+export const ENTITIES: readonly Entity[] = frozen([
+  ...Object.keys(QUANTITIES).map(electricity),
+  capacity("average_w", "Quarter-hour average"),
+  capacity("projected_w", "Quarter-hour projection"),
+  capacity("headroom_w", "Quarter-hour headroom"),
+  capacity("limit_w", "Quarter-hour limit", { stateClass: undefined, diagnostic: true }),
+  capacity("month_peak_w", "Month peak"),
+  // No total: another limit changes it, which statistics would book as use.
+  capacity("month_excess_kwh", "Month energy above limit", {
+    unit: "kWh",
+    deviceClass: "energy",
+    stateClass: undefined,
+  }),
+]);
 
 const MBUS_NAMES: Readonly<Record<MbusType, string>> = frozen({
   gas: "Gas",

@@ -32,14 +32,14 @@ export class Discovery {
   }
 
   /** The configuration of one sensor that this reading has a value for, and that has not been announced. */
-  next(reading: Reading): Message | undefined {
+  next(reading: Reading, withCapacity: boolean): Message | undefined {
     // It goes round from where it stopped, so that a whole announcement is one pass over the table.
     const announced = this.#announced;
     const count = announced.length;
     for (let step = 0, index = this.#cursor; step < count; step++, index = (index + 1) % count) {
       if (announced[index]) continue;
       const entity = ENTITIES[index];
-      if (!entity.source.has(reading, entity.id)) continue;
+      if (!entity.source.has(reading, entity.id, withCapacity)) continue;
       announced[index] = 1;
       this.#cursor = index;
       return this.#message(reading, entity, entity.source.topic, entity.source.value(entity.id));

@@ -1,7 +1,8 @@
-// Decides what goes to the broker next: availability, a reading, or a sensor's configuration.
+// Decides what goes to the broker next: availability, a reading, the capacity, or a sensor's configuration.
 
 import type { Board, Timer } from "../board.js";
 import { frozen } from "../frozen.js";
+import type { History } from "../history/history.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
 import { MqttClient, type MqttOwner } from "../net/mqtt-client.js";
 import type { Message } from "../net/mqtt-codec.js";
@@ -17,12 +18,14 @@ const SETTLE_MS = 2000;
 interface Parts {
   readonly board: Board;
   readonly meter: Meter;
+  readonly history: History;
   readonly settings: SettingsStore;
 }
 
 class MqttOutput implements Output, MeterListener, MqttOwner {
   readonly #board: Board;
   readonly #meter: Meter;
+  readonly #history: History;
   readonly #settings: Settings["mqtt"];
   readonly #discovery: Discovery | undefined;
   readonly #client: MqttClient;
@@ -33,15 +36,20 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
   #unsent = false;
   /** A state waits for nothing but room. */
   #due = false;
+  /** The capacity follows each state. */
+  #capacityDue = false;
+  /** Whether the last capacity that was sent had figures. */
+  #withCapacity = false;
   #notBefore = 0;
   #repeatAt = Infinity;
   #mayHaveNews = false;
   #stateWasLast = false;
   #dropped = 0;
 
-  constructor({ board, meter, settings }: Parts) {
+  constructor({ board, meter, history, settings }: Parts) {
     this.#board = board;
     this.#meter = meter;
+    this.#history = history;
     const { host, port, username, password, topic, discovery } = (this.#settings = settings.values.mqtt);
     if (discovery) this.#discovery = new Discovery(board, topic);
     const clientId = `p1dongle${board.system.id}`;
@@ -70,6 +78,7 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
 
   onConnected(): void {
     this.#online = undefined;
+    this.#capacityDue = false;
     this.#due = this.#meter.current !== undefined;
     this.#announce();
   }
@@ -84,9 +93,11 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     const online = sample !== undefined;
     if (online !== this.#online) return this.#availability((this.#online = online));
     if (!sample) {
-      this.#due = false;
+      this.#due = this.#capacityDue = false;
       return undefined;
     }
+    const capacity = this.#capacity();
+    if (capacity) return capacity;
     // They take turns, so that on a slow connection neither starves the other.
     return this.#stateWasLast
       ? (this.#configuration(sample) ?? this.#state(sample))
@@ -113,14 +124,26 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     if (!this.#due) return undefined;
     const now = this.#board.clock.now();
     this.#due = this.#unsent = false;
-    this.#stateWasLast = true;
+    this.#stateWasLast = this.#capacityDue = true;
     this.#notBefore = now + 1000 * this.#settings.interval_s;
     if (now >= this.#repeatAt) this.#repeatAt = Infinity;
     return { topic: `${this.#settings.topic}/state`, payload: json, retain: false };
   }
 
+  #capacity(): Message | undefined {
+    if (!this.#capacityDue) return undefined;
+    this.#capacityDue = false;
+    const { capacity } = this.#history;
+    if (!capacity && !this.#withCapacity) return undefined;
+    if (!this.#withCapacity) this.#mayHaveNews = true;
+    this.#withCapacity = capacity !== undefined;
+    // One empty object, so that nobody goes on steering a load by old figures.
+    const payload = this.#board.kernels.bytes(JSON.stringify(capacity ?? {}));
+    return { topic: `${this.#settings.topic}/capacity`, payload, retain: false };
+  }
+
   #configuration({ reading }: Sample): Message | undefined {
-    const message = this.#mayHaveNews ? this.#discovery?.next(reading) : undefined;
+    const message = this.#mayHaveNews ? this.#discovery?.next(reading, this.#withCapacity) : undefined;
     this.#mayHaveNews = message !== undefined;
     if (message) {
       this.#stateWasLast = false;

@@ -1,17 +1,20 @@
-// /metrics: the dongle's status, and the reading while it is fresh.
+// /metrics: the dongle's status, and the reading and the capacity while they are fresh.
 
 import { frozen } from "../frozen.js";
+import type { History } from "../history/history.js";
 import type { MeterState } from "../meter/diagnosis.js";
 import type { Meter } from "../meter/meter.js";
 import type { Response } from "../net/http-types.js";
 import type { Route } from "../net/route.js";
 import type { SettingsStore } from "../store/settings.js";
+import { capacityMetrics } from "./prometheus-capacity.js";
 import { readingMetrics } from "./prometheus-reading.js";
 import { heading, inPieces, labels, single } from "./prometheus-text.js";
 
 interface Parts {
   readonly settings: SettingsStore;
   readonly meter: Meter;
+  readonly history: History;
   readonly status: object;
 }
 
@@ -79,11 +82,13 @@ frozen(statusMetrics.prototype);
 frozen(overview.prototype);
 
 // The sample and the status are taken now, since other telegrams may arrive while a slow client reads.
-function metrics({ meter, status }: Parts): Response {
+function metrics({ meter, history, status }: Parts): Response {
   const sample = meter.current;
+  const { capacity } = history;
   const body = inPieces(
     overview(status as Status, sample !== undefined),
     sample ? readingMetrics(sample) : [],
+    capacity ? capacityMetrics(capacity) : [],
     statusMetrics(status, "p1_dongle", ""),
   );
   return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
