@@ -58,6 +58,8 @@ export class Cursor implements Place {
       let words = this.#window;
       let at = (this.offset - this.#windowOffset) >> 1;
       if (!words || at > WINDOW_BYTES / 2 - MAX_RECORD_WORDS) {
+        // The ring has come round, and the sector holds newer records.
+        if (this.sequence < this.#sectors.oldest) return undefined;
         const bytes = new Uint8Array(this.#sectors.read(this.sequence, this.offset, WINDOW_BYTES));
         words = this.#window = new Uint16Array(bytes.buffer);
         this.#windowOffset = this.offset;

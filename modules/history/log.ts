@@ -3,15 +3,16 @@
 import { SECTOR_BYTES } from "../board.js";
 import type { Calendar } from "./calendar.js";
 import type { Cursor } from "./cursor.js";
-import { QUARTERS_PER_DAY, addEntry, addValues, endOf, entryOf, noValues, partOf, reaches } from "./entry.js";
+import { addEntry, addValues, endOf, entryOf, noValues, partOf, reaches } from "./entry.js";
 import type { Counters, Entry } from "./entry.js";
+import { timeAfter } from "./records.js";
 import { Ring } from "./ring.js";
 import type { HistoryBoard } from "./sectors.js";
 
 /** 38 of 160 sectors hold days. */
 const DAY_SHARE = 38 / 160;
-/** More than a lost sector of days holds, and few enough to sum at a start. */
-const REBUILT_QUARTERS = 110 * QUARTERS_PER_DAY;
+/** Sectors of quarters: more than a lost sector of days covers, and few enough to sum at a start. */
+const REBUILT_SECTORS = 34;
 
 /** The next entry that reaches the quarter. */
 function nextEntry(cursor: Cursor, quarter: number): Entry | undefined {
@@ -75,12 +76,17 @@ export class Log {
   #recover(): void {
     this.counters = this.openDay = undefined;
     this.#daysEnd = 0;
-    this.days.recover((day) => (this.#daysEnd = endOf(day as Entry)));
-    this.quarters.recover((record) => (record.kind === "counters" ? (this.counters = record) : this.#advance(record)));
+    this.days.recover((day) => (this.#daysEnd = timeAfter(day)) > 0);
+    this.quarters.recover((record) => {
+      if (record.kind === "counters") this.counters = record;
+      else this.#advance(record);
+      return this.counters !== undefined;
+    });
     const end = (this.counters as Counters | undefined)?.start;
     if (end === undefined) return;
     if (end < this.#daysEnd) return this.#bridgeToDays(end);
-    const from = Math.max(this.#daysEnd, this.calendar.startOf("day", end - REBUILT_QUARTERS));
+    const limit = this.quarters.startOfNewest(REBUILT_SECTORS);
+    const from = limit > this.#daysEnd ? Math.max(this.#daysEnd, this.calendar.startOf("day", limit)) : this.#daysEnd;
     const cursor = this.quarters.cursor(from);
     for (let entry; (entry = nextEntry(cursor, from));) this.#addToDays(entry);
   }

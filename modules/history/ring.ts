@@ -4,7 +4,7 @@ import { SECTOR_BYTES } from "../board.js";
 import { Cursor } from "./cursor.js";
 import type { Counters } from "./entry.js";
 import { ERASED_WORD, encode, timeAfter, type LogRecord, type Place } from "./records.js";
-import { HEADER_BYTES, Sectors, type HistoryBoard } from "./sectors.js";
+import { HEADER_BYTES, MAX_TRIES, Sectors, type HistoryBoard } from "./sectors.js";
 
 export class Ring implements Place {
   /** The quarter at which the last record ends. */
@@ -25,61 +25,70 @@ export class Ring implements Place {
     return Cursor.before(this.#sectors, quarter);
   }
 
-  /** Finds the end of the log, and shows `visit` the records of the newest sector that has any. Call it first. */
-  recover(visit: (record: LogRecord) => void): void {
+  /** Where the newest sectors begin, so many of them. 0 if the ring has no more than that. */
+  startOfNewest(count: number): number {
+    const sectors = this.#sectors;
+    for (let sequence = sectors.newest - count + 1; sequence > sectors.oldest; sequence--) {
+      const start = sectors.startOf(sequence);
+      if (start !== undefined) return start;
+    }
+    return 0;
+  }
+
+  /** Finds the end of the log. `visit` is shown ever more of the newest sectors, until it says true. Call it first. */
+  recover(visit: (record: LogRecord) => boolean): void {
     const sectors = this.#sectors;
     let found = false;
     this.#hasCounters = false;
     for (let sequence = sectors.newest; !found && sequence >= sectors.oldest; sequence--) {
+      if (sectors.startOf(sequence) === undefined) continue;
       const cursor = new Cursor(sectors, sequence);
-      for (let record; (record = cursor.next()); found = true) {
+      for (let record; (record = cursor.next());) {
         this.#hasCounters ||= record.kind === "counters" && cursor.sequence === sectors.newest;
-        visit(record);
+        found = visit(record) || found;
       }
       this.time = cursor.time;
       this.#offset = cursor.offset;
     }
-    try {
-      this.#strikeOutRest();
-    } catch {
-      this.#offset = SECTOR_BYTES;
-    }
+    this.#strikeOutRest();
   }
 
   /** `counters` go first in a sector that has none, so that each sector can be read without the others. */
   append(record: LogRecord, counters?: Counters): void {
     if (this.#sectors.count === 0) return;
-    const write = (): boolean => (this.#hasCounters || !counters || this.#write(counters)) && this.#write(record);
-    if (write()) return;
-    this.#sectors.open(record.start);
-    this.time = record.start;
-    this.#offset = HEADER_BYTES;
-    this.#hasCounters = false;
-    if (!write()) throw new Error("The flash does not keep what is written to it.");
+    for (let tries = 0; !((this.#hasCounters || !counters || this.#write(counters)) && this.#write(record)); tries++) {
+      if (tries === MAX_TRIES) throw new Error("The flash does not keep what is written to it.");
+      this.#offset = SECTOR_BYTES;
+      this.#sectors.open(record.start);
+      this.time = record.start;
+      this.#offset = HEADER_BYTES;
+      this.#hasCounters = false;
+    }
   }
 
   /** Removes the record that the cursor gave last, and all after it, newest first. Call `recover` afterwards. */
   truncate(cursor: Cursor): void {
     const sectors = this.#sectors;
-    for (; sectors.newest > cursor.sequence; sectors.newest--) sectors.retire(sectors.newest);
+    for (; sectors.newest > cursor.sequence; sectors.newest--) {
+      if (!sectors.retire(sectors.newest)) throw new Error("A sector cannot be written.");
+    }
     this.#offset = cursor.lastOffset;
     this.#strikeOutRest();
   }
 
+  // A write that fails is tried again further on, so that it costs a few bytes and not the rest of the sector.
   #write(record: LogRecord): boolean {
-    const offset = this.#offset;
     const bytes = encode(this.#sectors.board.kernels, record, this);
-    this.#offset = SECTOR_BYTES;
-    if (offset + bytes.length > SECTOR_BYTES) return false;
-    try {
-      this.#sectors.commit(this.sequence, offset, bytes);
-    } catch {
-      return false;
+    for (let tries = 0; tries < MAX_TRIES && this.#offset + bytes.length <= SECTOR_BYTES; tries++) {
+      if (this.#sectors.commit(this.sequence, this.#offset, bytes)) {
+        this.#offset += bytes.length;
+        this.time = timeAfter(record);
+        this.#hasCounters ||= record.kind === "counters";
+        return true;
+      }
+      this.#strikeOutRest();
     }
-    this.#offset = offset + bytes.length;
-    this.time = timeAfter(record);
-    this.#hasCounters ||= record.kind === "counters";
-    return true;
+    return false;
   }
 
   // Zeros over a write that was cut short let the rest of the sector be used.
@@ -88,7 +97,8 @@ export class Ring implements Place {
     const rest = new Uint16Array(new Uint8Array(this.#sectors.read(this.sequence, this.#offset, SECTOR_BYTES)).buffer);
     let used = rest.length;
     while (used > 0 && rest[used - 1] === ERASED_WORD) used--;
-    if (used > 0) this.#sectors.commit(this.sequence, this.#offset, new Uint8Array(2 * used));
-    this.#offset += 2 * used;
+    if (used === 0) return;
+    const struck = this.#sectors.commit(this.sequence, this.#offset, new Uint8Array(2 * used));
+    this.#offset = struck ? this.#offset + 2 * used : SECTOR_BYTES;
   }
 }

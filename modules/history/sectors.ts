@@ -6,7 +6,7 @@ import { startsWith } from "../p1/gcm.js";
 const FORMAT_VERSION = 1;
 export const HEADER_BYTES = 12;
 /** How many sectors in a row may fail before the flash counts as broken. */
-const MAX_TRIES = 3;
+export const MAX_TRIES = 3;
 
 export type HistoryBoard = Pick<Board, "flash" | "kernels">;
 
@@ -16,6 +16,8 @@ export class Sectors {
   /** The sequence number of the newest sector, or -1. Sector n has the numbers n, n + count and so on. */
   newest = -1;
   readonly #first: number;
+  /** What the flash last threw. */
+  #fault: unknown;
 
   constructor(board: HistoryBoard, first: number, count: number) {
     this.board = board;
@@ -41,39 +43,63 @@ export class Sectors {
     return this.board.flash.read(this.#address(sequence) + offset, Math.min(length, SECTOR_BYTES - offset));
   }
 
-  /** Writes the first word last, since it is the one that makes the rest count. Throws unless all of it reads back. */
-  commit(sequence: number, offset: number, bytes: Uint8Array): void {
-    const address = this.#address(sequence) + offset;
-    if (bytes.length > 2) this.board.flash.write(address + 2, bytes.subarray(2));
-    this.board.flash.write(address, bytes.subarray(0, 2));
-    if (!startsWith(this.read(sequence, offset, bytes.length), bytes)) throw new Error("A sector is worn out.");
+  /** Writes the first word last, since it is the one that makes the rest count. Says whether all of it reads back. */
+  commit(sequence: number, offset: number, bytes: Uint8Array): boolean {
+    if (bytes.length > 2 && !this.#program(sequence, offset + 2, bytes.subarray(2))) return false;
+    return this.#program(sequence, offset, bytes.subarray(0, 2));
   }
 
   /** Takes the next sector that works, at the cost of the oldest. */
   open(start: number): void {
-    for (let sequence = this.newest + 1; ; sequence++) {
-      const header = new Uint8Array(HEADER_BYTES);
-      const view = new DataView(header.buffer);
-      header[0] = FORMAT_VERSION;
-      view.setUint32(2, sequence, true);
-      view.setUint32(6, start, true);
-      view.setUint16(10, this.board.kernels.crc16(header.subarray(0, 10)), true);
-      try {
-        // An erase that is cut short may spare the header and not the records.
-        this.retire(sequence);
-        this.board.flash.erase(this.#address(sequence));
-        this.commit(sequence, 0, header);
+    // Sectors that were opened in vain count as tries, or a failing flash would erase its way round the ring.
+    let good = this.newest;
+    while (good >= 0 && good > this.newest - MAX_TRIES && (this.startOf(good) ?? start) === start) good--;
+    const last = good + Math.min(MAX_TRIES, this.count - 1);
+    for (let sequence = Math.min(this.newest + 1, last); sequence <= last; sequence++) {
+      // An erase that is cut short may spare the header and not the records.
+      this.retire(sequence);
+      if (this.#erase(sequence) && this.commit(sequence, 0, this.#headerOf(sequence, start))) {
         this.newest = sequence;
         return;
-      } catch (error) {
-        if (sequence >= this.newest + Math.min(MAX_TRIES, this.count - 1)) throw error;
       }
+    }
+    throw new Error(`No sector can be erased and written (${this.#fault ?? "it reads back wrong"}).`);
+  }
+
+  /** Makes a sector count as empty, without the time that an erase takes. Says whether that worked. */
+  retire(sequence: number): boolean {
+    return this.#program(sequence, 0, new Uint8Array(2));
+  }
+
+  // A read that throws is passed on: without it nobody knows what the flash holds, and a record could count twice.
+  #program(sequence: number, offset: number, bytes: Uint8Array): boolean {
+    try {
+      this.board.flash.write(this.#address(sequence) + offset, bytes);
+    } catch (error) {
+      // It may have been written all the same.
+      this.#fault = error;
+    }
+    return startsWith(this.read(sequence, offset, bytes.length), bytes);
+  }
+
+  #erase(sequence: number): boolean {
+    try {
+      this.board.flash.erase(this.#address(sequence));
+      return true;
+    } catch (error) {
+      this.#fault = error;
+      return false;
     }
   }
 
-  /** Makes a sector count as empty, without the time that an erase takes. */
-  retire(sequence: number): void {
-    this.board.flash.write(this.#address(sequence), new Uint8Array(2));
+  #headerOf(sequence: number, start: number): Uint8Array {
+    const header = new Uint8Array(HEADER_BYTES);
+    const view = new DataView(header.buffer);
+    header[0] = FORMAT_VERSION;
+    view.setUint32(2, sequence, true);
+    view.setUint32(6, start, true);
+    view.setUint16(10, this.board.kernels.crc16(header.subarray(0, 10)), true);
+    return header;
   }
 
   #address(sequence: number): number {
