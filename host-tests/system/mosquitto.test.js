@@ -94,11 +94,22 @@ describe("the firmware, publishing to Mosquitto", function () {
     await startBroker();
     const on = subscribe();
     const values = [...Object.values(electricity), ...mbus.map(({ value }) => value)];
-    await until(() => on("/config").length === values.length && on("/state").length > 0);
+    const figures = ["average_w", "projected_w", "headroom_w", "limit_w", "month_peak_w", "month_excess_kwh"];
+    await until(() => on("/config").length === values.length + figures.length && on("/capacity").length > 0);
+    await until(() => on("/state").length > 0);
     assert.equal(on("/status").at(-1), "online");
 
     const state = JSON.parse(on("/state")[0]);
-    const templates = on("/config").map((text) => JSON.parse(text).val_tpl);
+    const configs = on("/config").map((text) => JSON.parse(text));
+    const templatesOn = (end) => configs.filter(({ stat_t }) => stat_t.endsWith(end)).map(({ val_tpl }) => val_tpl);
+    const capacity = JSON.parse(on("/capacity")[0]);
+    assert.deepEqual(
+      render(templatesOn("/capacity"), capacity).map(Number).sort(),
+      figures.map((name) => capacity[name]).sort(),
+    );
+    assert.deepEqual([...new Set(render(templatesOn("/capacity"), {}))], ["None"]);
+
+    const templates = templatesOn("/state");
     const rendered = render(templates, state);
     assert.deepEqual(rendered.map(Number).sort(), values.sort());
     const newcomer = { ...mbus[0], channel: 9, value: 77 };
