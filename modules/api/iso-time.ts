@@ -5,7 +5,7 @@ import { QUARTER_MS } from "../history/entry.js";
 
 /** What a shortened date is filled up with. */
 const TEMPLATE = "1970-01-01T00:00:00";
-const WHOLE_LENGTHS = "4 7 10 16 19";
+const WHOLE_LENGTHS = "4 7 10 13 16 19";
 
 /** The digits of a text, as in "0000-00". */
 const shapeOf = (text: string): string =>
@@ -22,6 +22,8 @@ function readOffset(text: string): number {
 /** Milliseconds since 1970 UTC, or NaN. A date or time without an offset is local. */
 export function readIsoTime(text: string, calendar: Calendar): number {
   if (text.length > 40) return NaN;
+  // The CSV's local_time has a space for the T.
+  if (text[10] === " ") text = `${text.slice(0, 10)}T${text.slice(11)}`;
   const shape = shapeOf(text);
   const full = shapeOf(TEMPLATE);
   const lengths = WHOLE_LENGTHS.split(" ").map(Number);

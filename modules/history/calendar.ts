@@ -41,9 +41,10 @@ export class Calendar {
     return (this.#offset = this.#standard + (season === 1 ? HOUR : 0));
   }
 
-  /** The instant at which local clocks show this. Of an hour that comes twice, it gives the second. */
+  /** The instant at which local clocks show this. Of an hour that comes twice, it gives the first. */
   fromLocal(local: number): number {
-    return local - this.offsetAt(local - this.#standard);
+    const standard = local - this.#standard;
+    return this.offsetAt(standard - HOUR) > this.#standard ? standard - HOUR : standard;
   }
 
   startOf(resolution: Resolution, quarter: number): number {
@@ -52,8 +53,7 @@ export class Calendar {
     if (resolution === "hour") return quarter - (local % HOUR);
     const days = resolution === "month" ? dateOf(local).getUTCDate() - 1 : 0;
     const midnight = local - (local % QUARTERS_PER_DAY) - days * QUARTERS_PER_DAY;
-    // Where the clocks go back at midnight, the hour before it comes twice.
-    return Math.min(quarter, this.fromLocal(midnight));
+    return this.fromLocal(midnight);
   }
 
   /** The start of the hour, day or month after the one that holds the quarter. */

@@ -48,6 +48,7 @@ export class History implements MeterListener {
   #failedAt: number | undefined;
   #summing: Timer | undefined;
   #erasing: Timer | undefined;
+  #afterErase: (() => void) | undefined;
 
   constructor(parts: Parts, simulated = false) {
     this.#parts = parts;
@@ -108,12 +109,13 @@ export class History implements MeterListener {
     let offset = 0;
     this.source = this.#month = undefined;
     this.simulated = false;
+    if (done || !this.#erasing) this.#afterErase = done;
     this.#erasing?.cancel();
     const step = (): void => {
       if (offset >= flash.size) {
         this.#erasing = undefined;
         this.#open();
-        return done?.();
+        return this.#afterErase?.();
       }
       try {
         flash.erase(offset);

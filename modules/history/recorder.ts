@@ -2,8 +2,9 @@
 
 import type { Kernels } from "../board.js";
 import type { Reading } from "../p1/reading.js";
-import { EXPORT, IMPORT, QUARTERS_PER_DAY, QUARTER_MS, SERIES_COUNT, endOf, entryOf, noValues } from "./entry.js";
+import { IMPORT, QUARTER_MS, SERIES_COUNT, entryOf, noValues } from "./entry.js";
 import type { Counters, Entry, Values } from "./entry.js";
+import { isOld, undoJump, type Setback } from "./jumps.js";
 import type { Log } from "./log.js";
 import { observe, type Observation } from "./observe.js";
 import { Series } from "./series.js";
@@ -14,11 +15,8 @@ const CLOSE_MS = 20 * MINUTE_MS;
 const NEAR_MS = 2 * MINUTE_MS;
 /** Readings without a believable import total are passed over for this long, which leaves a gap and no spike. */
 const PATIENCE_MS = 60 * MINUTE_MS;
-/** A jump of the clock is undone for at most this long, and only by a jump back of about its size. */
-const UNDO_QUARTERS = 28 * QUARTERS_PER_DAY;
-const UNDO_TOLERANCE_MS = 3 * QUARTER_MS;
-/** A gap of two days or more at under 10 W is a jump, not time that has passed. */
-const IDLE_WH = 2.5;
+/** Where readings are too rare to know any edge, an entry ends at a guessed one once it is this old. */
+const RARE_MS = 45 * MINUTE_MS;
 
 export class Recorder {
   /** The time of the last reading that was taken. */
@@ -32,6 +30,9 @@ export class Recorder {
   #heardAt: number | undefined;
   /** The sum of the clock's jumps in the open quarter. */
   #skew = 0;
+  /** The last step forward. As much of the next one is time that has passed, and no jump. */
+  #period = 0;
+  #setback: Setback | undefined;
   #waitingSince: number | undefined;
   /** Where the start of the running quarter was missed: its first reading's time, and the import open by then. */
   #joined: { at: number; wh: number } | undefined;
@@ -76,33 +77,31 @@ export class Recorder {
 
   /** Deals with the clock's jumps, and says whether the time is one that can be recorded. */
   #follow(time: number, reading: Reading): boolean {
-    const end = (): number => (this.#log.counters?.start ?? 0) * QUARTER_MS;
-    const step = time - (this.#heardAt ?? time);
-    if (Math.abs(step) > NEAR_MS) this.#skew += step;
-    if (time < end() && (this.#heardAt === undefined || step < -CLOSE_MS)) this.#undoJump(time, reading);
+    const { counters } = this.#log;
+    const end = (counters?.start ?? 0) * QUARTER_MS;
+    const heardAt = this.#heardAt;
+    const step = time - (heardAt ?? Math.max(time, end));
+    if (step < 0) this.#skew += step;
+    else if (step > this.#period + NEAR_MS) this.#skew += step - this.#period;
+    if (step > 0) this.#period = step;
     this.#heardAt = time;
-    this.behind = time < end();
+    this.behind = time < end;
+    if (!counters || !this.behind) this.#setback = undefined;
+    else if (observe(reading, IMPORT)) {
+      const old = isOld(counters, reading);
+      if (old) this.#skew = 0;
+      const isNew = !this.#setback || step < 0;
+      if (isNew) this.#setback = { since: time, size: (heardAt ?? NaN) - time };
+      // Looking costs a sector's reading, so it is done once a quarter.
+      if ((isNew || time % QUARTER_MS < step) && undoJump(this.#log, this.#setback as Setback, time, step, old)) {
+        this.#setback = undefined;
+        this.#skew = 0;
+        this.#resume();
+        this.behind = time < this.time;
+      }
+    }
     if (!this.behind && time < this.time) this.#resume();
     return !this.behind;
-  }
-
-  /** Takes back what was recorded while the clock was ahead. Its energy becomes a gap at the right time. */
-  #undoJump(time: number, reading: Reading): void {
-    const log = this.#log;
-    const counters = log.counters as Counters;
-    // Old telegrams that are played again have old counters, and must change nothing.
-    if (!((observe(reading, IMPORT)?.value ?? NaN) >= counters.values[IMPORT])) return;
-    const gap = log.gapAt(Math.floor(time / QUARTER_MS));
-    if (!gap || counters.start - endOf(gap) > UNDO_QUARTERS) return;
-    const wh = gap.values[IMPORT] + (gap.values[EXPORT] || 0);
-    const wasJump =
-      this.#heardAt === undefined
-        ? gap.length >= 2 * QUARTERS_PER_DAY && wh < IDLE_WH * gap.length
-        : Math.abs(this.#heardAt - time - gap.length * QUARTER_MS) <= UNDO_TOLERANCE_MS;
-    if (!wasJump) return;
-    log.dropFrom(gap.start);
-    this.#skew = 0;
-    this.#resume();
   }
 
   #resume(): void {
@@ -121,7 +120,7 @@ export class Recorder {
     for (let index = 0; index < SERIES_COUNT; index++) {
       const series = this.#series[index];
       const observation = observe(reading, index);
-      const from = observation ? series.judge(this.#kernels, observation, time, powerW) : NaN;
+      const from = observation ? series.judge(this.#kernels, observation, time, powerW, Math.max(0, -this.#skew)) : NaN;
       seen.push(Number.isNaN(from) ? undefined : observation);
       if (index === IMPORT && this.#waits(time, seen[IMPORT])) return undefined;
       if (!seen[index] || (from === series.last && series.id === stored?.ids[index])) continue;
@@ -143,9 +142,12 @@ export class Recorder {
   }
 
   #bookLate(seen: (Observation | undefined)[]): void {
+    // What was used while a clock that was set back caught up belongs to no hour.
+    const caughtUp = this.#skew < -CLOSE_MS;
+    if (caughtUp) this.#skew = -CLOSE_MS;
     this.#series.forEach((series, index) => {
       const observation = seen[index];
-      if (!observation || !series.isLate(observation, this.time)) return;
+      if (!observation || !(caughtUp ? observation.value > series.last : series.isLate(observation, this.time))) return;
       const late = entryOf((this.#log.counters as Counters).start);
       late.values[index] = observation.value - series.last;
       this.#log.append(late);
@@ -157,12 +159,15 @@ export class Recorder {
   #close(edge: number, time: number, seen: (Observation | undefined)[]): void {
     const before = edge * QUARTER_MS - this.time;
     const span = time - this.time;
-    if (span > CLOSE_MS && before > NEAR_MS && span - before > NEAR_MS) return;
+    const guessed = span > CLOSE_MS && before > NEAR_MS && span - before > NEAR_MS;
+    const age = this.time - (this.#log.counters as Counters).start * QUARTER_MS;
+    if (guessed && (age < RARE_MS || before > QUARTER_MS)) return;
     const values = this.#series.map(
       ({ last }, at) => last + Math.round((((seen[at]?.value ?? last) - last) * before) / span),
     );
     this.#log.append(this.#entryTo(edge, values));
-    this.#skew = 0;
+    // A quarter that starts at a guessed edge is not measured.
+    this.#skew = guessed ? -CLOSE_MS : 0;
   }
 
   #entryTo(edge: number, values: Values): Entry {

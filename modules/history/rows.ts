@@ -64,7 +64,7 @@ export class Rows {
   step(): boolean {
     if (this.#spreading) return (this.#spread(this.#spreading), true);
     const record = this.#cursor?.next();
-    if (record && record.start < this.#to) {
+    if (record && (record.kind === "counters" || record.start < this.#to)) {
       if (record.kind === "entry" && reaches(record, this.#from)) this.#take(record);
       return true;
     }

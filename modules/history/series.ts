@@ -14,6 +14,9 @@ const LASTING_MS = 20 * MINUTE_MS;
 /** What a meter reports after a silence longer than this belongs to no one quarter. Gas meters report hourly. */
 const LATE_MS = 20 * MINUTE_MS;
 const LATE_MBUS_MS = 2 * HOUR_MS;
+/** A rise above this step and rate, which only a long silence allows, must be seen twice. */
+const USUAL_STEP = 100_000;
+const USUAL_RATE = 5000;
 const ROUNDING = 10;
 
 export class Series {
@@ -26,7 +29,7 @@ export class Series {
   id = 0;
   #idText: string | undefined;
   #stamp: string | undefined;
-  #doubt: { value: number; since: number } | undefined;
+  #doubt: { value: number; since: number; stamp?: string } | undefined;
 
   /** Goes back to what the log holds. */
   resume(value: number, id: number, at: number): void {
@@ -39,21 +42,31 @@ export class Series {
   /**
    * Gives the value from which the observation's rise counts: `last`, or another where the counter has started anew.
    * NaN says that it is not to be believed. `powerW` lets a factory's meter pass the household rate.
+   * `hiddenMs` has passed without the clock showing it.
    */
-  judge(kernels: Kernels, { value, id }: Observation, time: number, powerW: number): number {
+  judge(kernels: Kernels, { value, id, stamp }: Observation, time: number, powerW: number, hiddenMs: number): number {
     const before = this.id;
     if (id !== undefined && id !== this.#idText) this.id = kernels.crc16(kernels.bytes((this.#idText = id))) || 1;
     if (Number.isNaN(this.last) || (before !== 0 && before !== this.id)) return value;
 
     const rate = Math.max(RATE, 4 * powerW);
-    if (follows(this.last, value, time - this.#freshAt, rate)) return this.last;
+    const silence = time - this.#freshAt + hiddenMs;
+    const possible = follows(this.last, value, silence, rate);
+    const usual = USUAL_STEP + (Math.max(USUAL_RATE, 4 * powerW) * Math.max(0, silence)) / HOUR_MS;
+    const doubt = this.#doubt;
+    const lasts = doubt !== undefined && follows(doubt.value, value, time - doubt.since, rate);
+    // A leap does not become use by waiting until the rate allows it.
+    const leapt = lasts && !follows(this.last, doubt.value, silence - (time - doubt.since), rate);
+    if (possible && value - this.last <= usual && !(leapt && doubt.value > this.last)) return this.last;
     // A meter that sends 0 is at fault, and will come back.
     if (value === 0 || (value < this.last && this.last - value <= ROUNDING)) return NaN;
-    const doubt = this.#doubt;
-    if (doubt && follows(doubt.value, value, time - doubt.since, rate)) {
+    if (lasts) {
+      // An M-Bus meter's sample is repeated until the next one, which proves nothing.
+      if (stamp && stamp === doubt.stamp) return NaN;
+      if (possible && !leapt) return this.last;
       return time - doubt.since >= LASTING_MS ? doubt.value : NaN;
     }
-    this.#doubt = { value, since: time };
+    this.#doubt = { value, since: time, stamp };
     return NaN;
   }
 

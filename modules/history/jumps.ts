@@ -1,0 +1,69 @@
+// Which is wrong when the clock stands before the log's end: the clock now, or the clock then?
+
+import type { Reading } from "../p1/reading.js";
+import { EXPORT, IMPORT, QUARTERS_PER_DAY, QUARTER_MS, endOf, type Counters } from "./entry.js";
+import type { Log } from "./log.js";
+import { observe } from "./observe.js";
+
+/** No more than this is ever removed. */
+const UNDO_QUARTERS = 28 * QUARTERS_PER_DAY;
+/** Measured quarters are only given up for a clock that has run on for this long. */
+const LASTING_MS = 20 * 60_000;
+const TOLERANCE_MS = 3 * QUARTER_MS;
+/** A gap of two days or more at under 10 W is a jump, not time that has passed. */
+const IDLE_WH = 2.5;
+
+/** A run of readings before the log's end. */
+export interface Setback {
+  readonly since: number;
+  /** How far the clock went back. NaN if it did so while the dongle was off. */
+  readonly size: number;
+}
+
+/** Telegrams that are played again have old counters. */
+export function isOld({ values }: Counters, reading: Reading): boolean {
+  const below = (series: number): boolean => (observe(reading, series)?.value ?? NaN) < values[series];
+  return below(IMPORT) || below(EXPORT);
+}
+
+/**
+ * Removes what was recorded while the clock was ahead, if that is the likelier story, and says whether it did.
+ * `old` readings never cost a measured quarter, but the telegram that jumped may have had a wild total too.
+ */
+export function undoJump(log: Log, { since, size }: Setback, time: number, step: number, old: boolean): boolean {
+  const end = (log.counters as Counters).start;
+  const quarter = Math.floor(since / QUARTER_MS);
+  const lasted = time - since;
+  const far = end - time / QUARTER_MS > QUARTERS_PER_DAY;
+  const outweighs = (tail: number): boolean =>
+    tail <= UNDO_QUARTERS && (far || tail === 0) && lasted >= Math.max(LASTING_MS, tail * QUARTER_MS);
+
+  const gap = log.gapAt(quarter);
+  if (gap) {
+    const tail = end - endOf(gap);
+    if (old && tail > 0) return false;
+    const wh = gap.values[IMPORT] + (gap.values[EXPORT] || 0);
+    const fits = Number.isNaN(size)
+      ? gap.length >= 2 * QUARTERS_PER_DAY && wh < IDLE_WH * gap.length
+      : Math.abs(size - gap.length * QUARTER_MS) <= TOLERANCE_MS;
+    if (!(fits && tail <= UNDO_QUARTERS && (tail === 0 || lasted >= LASTING_MS)) && !outweighs(tail)) return false;
+    log.dropFrom(gap.start);
+    return true;
+  }
+
+  // A history that began at a wrong date has no gap to go back to.
+  const start = firstEntryStart(log) ?? end;
+  if (start <= quarter || (old && start < end) || !outweighs(end - start)) return false;
+  log.dropFrom(start);
+  const lastWrong = Math.floor((since - Math.min(step, 4 * QUARTER_MS)) / QUARTER_MS);
+  log.setCounters({ ...(log.counters as Counters), start: lastWrong - (end - start) });
+  return true;
+}
+
+function firstEntryStart(log: Log): number | undefined {
+  for (const ring of [log.days, log.quarters]) {
+    const cursor = ring.cursor(0);
+    for (let record; (record = cursor.next());) if (record.kind === "entry") return record.start;
+  }
+  return undefined;
+}
