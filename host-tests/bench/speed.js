@@ -1,0 +1,64 @@
+// Instructions from a frame's bytes to its JSON text, counted by callgrind as the difference between two runs.
+
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { promisify } from "node:util";
+import { KEY, seal } from "#support/telegrams.js";
+import { inTemporaryFolder } from "#support/xs.js";
+import { buildXs } from "#tools/xs/build.js";
+import { dsmr5, long, short, smarty } from "./speed-telegrams.js";
+
+const WARM_UP = 5;
+const FRAMES = 60;
+/** What 115,200 baud brings between two polls. */
+const WIRE_BYTES = 115;
+
+export const buildPipeline = () =>
+  buildXs({
+    entry: "host-tests/bench/pipeline.js",
+    sdkModules: { gcm: "modules/crypt/etc/gcm", bin: "modules/crypt/bin/*" },
+  });
+
+const sealed = (series) => (index) => seal(series(index), index + 1);
+const millions = (count) => `${(count / 1e6).toFixed(2)} M`;
+
+function instructionsEach(program, work, series, { pollBytes = 1e6, count = FRAMES } = {}) {
+  return inTemporaryFolder(async (folder) => {
+    for (let index = 0; index < WARM_UP + FRAMES; index++) writeFileSync(`${folder}/${index}`, series(index));
+    const total = async (times) => {
+      const tool = ["--tool=callgrind", `--callgrind-out-file=${folder}/out${times}`];
+      const args = [...tool, program, folder, work, times, KEY, pollBytes];
+      const { stdout, stderr } = await promisify(execFile)("valgrind", args);
+      assert.equal(Number(stdout), times, stderr);
+      return Number(/Collected : (\d+)/.exec(stderr)[1]);
+    };
+    return ((await total(WARM_UP + count)) - (await total(WARM_UP))) / count;
+  });
+}
+
+export default async function () {
+  const program = await buildPipeline();
+  const each = (...args) => instructionsEach(program, ...args);
+  const ratio = (figure, count, base, limit) => ({
+    figure,
+    measured: `${millions(count)}, ${(count / base).toFixed(1)} ×`,
+    target: `at most ${limit} ×`,
+    met: count <= limit * base,
+  });
+
+  const baseline = await each("gcm", sealed(smarty));
+  const small = await each("meter", sealed(short));
+  const large = await each("meter", sealed(long), { count: 20 });
+  const onWire = (series, count) => each("meter", sealed(series), { pollBytes: WIRE_BYTES, count });
+  const sizes = `a ${sealed(long)(0).length}-byte frame against a ${sealed(short)(0).length}-byte one`;
+  return [
+    { figure: "baseline: the SDK's AES-GCM on the Smarty frame", measured: `${millions(baseline)} instructions` },
+    ratio("encrypted Smarty example, bytes to JSON text", await each("meter", sealed(smarty)), baseline, 6),
+    ratio("plain DSMR 5 telegram, bytes to JSON text", await each("meter", dsmr5), baseline, 4),
+    ratio(sizes, large, small, 10),
+    { figure: `the Smarty frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(smarty, FRAMES)) },
+    { figure: `the long frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(long, 20)) },
+    { figure: "an idle poll", measured: `${Math.round(await each("idle", dsmr5, { count: 1000 }))} instructions` },
+  ];
+}
