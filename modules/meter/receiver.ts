@@ -1,7 +1,7 @@
 import type { Kernels } from "../board.js";
 import { SLASH } from "../p1/ascii.js";
 import { openFrame } from "../p1/decryptor.js";
-import { splitFrame } from "../p1/envelope.js";
+import { TAG_BYTES, splitFrame } from "../p1/envelope.js";
 import { Framer } from "../p1/framer.js";
 import { LUXEMBOURG_AUTH_KEY } from "../p1/key.js";
 import { parseTelegram } from "../p1/parser.js";
@@ -9,6 +9,9 @@ import type { Integrity, Reading } from "../p1/reading.js";
 import { checkCrc } from "../p1/telegram.js";
 import { DEFAULT_UTC_OFFSET_MIN } from "../p1/timestamp.js";
 import type { Fault } from "./faults.js";
+
+/** The line end and the tag. In an unverified frame that was cut short, the next frame starts among them. */
+const BEHIND_CRC_BYTES = 2 + TAG_BYTES;
 
 export interface ReceiverOptions {
   readonly key?: Uint8Array;
@@ -69,8 +72,9 @@ export class Receiver {
     const frame = framer.next(flush);
     if (!frame || !("bytes" in frame)) return frame;
     const outcome = frame.kind === "plain" ? this.#plain(frame.bytes) : this.open(frame.bytes);
-    if (outcome.kind === "reading") framer.accept();
-    else if (framer.interrupted()) return { kind: "cut" };
+    if (outcome.kind === "reading") {
+      framer.accept(frame.kind === "sealed" && outcome.reading.integrity !== "gcm" ? BEHIND_CRC_BYTES : 0);
+    } else if (framer.interrupted()) return { kind: "cut" };
     if (frame.kind === "sealed") this.onSealed?.(frame.bytes, outcome);
     return outcome;
   }

@@ -65,9 +65,9 @@ export class Framer {
     return { kind: "cut" };
   }
 
-  /** The frame just offered was good: go on after its end. */
-  accept(): void {
-    this.#leave(this.#length, 0);
+  /** The frame just offered was good: go on after its end, or with its last bytes if no check has covered them. */
+  accept(unchecked = 0): void {
+    this.#leave(this.#length - unchecked, unchecked);
   }
 
   /** Whether another frame starts inside the one just offered, which was therefore cut short. */
