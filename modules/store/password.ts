@@ -5,6 +5,8 @@ import { toHex } from "../hex.js";
 
 // As many as fit in one turn of the event loop.
 const ROUNDS = 100;
+// A stored count above this would hold the dongle up at each request.
+const MAX_ROUNDS = 10 * ROUNDS;
 const SALT_BYTES = 16;
 const BLOCK_BYTES = 64;
 const HASH_BYTES = 32;
@@ -44,5 +46,6 @@ export function hashPassword({ kernels, system }: Pick<Board, "kernels" | "syste
 export function matchesPassword(kernels: Kernels, stored: string, password: string): boolean {
   const [rounds, salt, hash] = stored.split(":");
   const saltBytes = kernels.fromHex(salt ?? "");
-  return saltBytes !== undefined && derive(kernels, password, saltBytes, Number(rounds)) === hash;
+  if (!saltBytes || Number(rounds) > MAX_ROUNDS) return false;
+  return derive(kernels, password, saltBytes, Number(rounds)) === hash;
 }

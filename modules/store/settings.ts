@@ -41,7 +41,7 @@ export class SettingsStore {
     this.#board = board;
     this.#slots = new TwinSlots(board, "settings");
     try {
-      this.values = merged(DEFAULTS, this.#stored());
+      this.values = merged(DEFAULTS, this.#usable(this.#stored()));
     } catch (error) {
       board.system.log(`The stored settings cannot be read, so the defaults apply: ${error}`);
     }
@@ -106,6 +106,20 @@ export class SettingsStore {
     // The old network's password is of no use without it.
     if (changes.wifi?.ssid === "") changes.wifi.password ??= "";
     return conflictIn(merged(this.values, changes)) ?? changes;
+  }
+
+  // A later release may allow more than this one can work with.
+  #usable(stored: Sections): Sections {
+    const usable: Sections = {};
+    for (const [path, { section, name, rule }] of FIELDS) {
+      const value = stored[section]?.[name];
+      if (value === undefined) continue;
+      // The password is stored as a hash, and without it anyone could claim the dongle.
+      const checked = rule.kind === "admin_password" ? { value } : validate(this.#board, path, rule, value);
+      if ("value" in checked) (usable[section] ??= {})[name] = checked.value;
+      else this.#board.system.log(`The stored ${path} is not valid in this release, so its default applies.`);
+    }
+    return usable;
   }
 
   // What a later release has stored is written back as it was, so that it outlasts a rollback.
