@@ -1,0 +1,17 @@
+import { METERS } from "#hardware/simulator/meters.js";
+import { simulatedTelegram } from "#support/fed-dongle.js";
+import { HOSTILE } from "#support/metrics.js";
+import { fixture, hex, KEY, seal } from "#support/telegrams.js";
+
+export const TELEGRAMS = [
+  ...["spec-lu-smarty", "spec-nl-kaifa", "spec-fi-e360"].map(fixture),
+  ...Object.keys(METERS).map((name) => simulatedTelegram(name)),
+  HOSTILE,
+];
+
+/** Pairs of a frame and the receiver's options: each telegram that has a CRC, and the Smarty's under its tag. */
+export const protectedFrames = () => [
+  ...TELEGRAMS.filter((bytes) => /![0-9A-F]{4}\r\n$/.test(bytes)).map((bytes) => [bytes, {}]),
+  [seal(TELEGRAMS[0]), { key: hex(KEY) }],
+  [seal(TELEGRAMS[0]), { key: hex(KEY), acceptUnverified: true }],
+];
