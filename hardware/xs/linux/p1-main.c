@@ -1,5 +1,4 @@
 // The host on Linux: starts XS, calls the main module's default export and runs GLib's loop for the timers.
-// P1_HEAP_BYTES in the environment caps the heap and the stack together, as a device's memory does.
 
 #define _GNU_SOURCE
 #include "xsAll.h"
@@ -10,26 +9,11 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#define DEVICE_SLOT_BYTES 16
-
 extern txString fxAbortString(int status);
+extern txMachine *p1_start_machine(txPreparation *preparation);
 
 static char **arguments;
 static int argument_count;
-static long long heap_left = LLONG_MAX;
-
-static void *allocate(size_t size, size_t size_on_device) {
-  if ((long long)size_on_device > heap_left) return NULL;
-  heap_left -= size_on_device;
-  return malloc(size);
-}
-
-// The linker puts these two in place of the SDK's. XS frees neither kind of block while it runs.
-void *__wrap_fxAllocateChunks(txMachine *the, txSize size) { return allocate(size, size); }
-
-txSlot *__wrap_fxAllocateSlots(txMachine *the, txSize count) {
-  return allocate(count * sizeof(txSlot), count * DEVICE_SLOT_BYTES);
-}
 
 void fxAbort(txMachine *the, int status) {
   static bool aborting;
@@ -81,23 +65,14 @@ void p1_process_resolve(xsMachine *the) {
   xsResult = xsString(address);
 }
 
-void p1_process_heap_bytes(xsMachine *the) {
-  if (xsTest(xsArg(0))) xsCollectGarbage();
-  xsResult = xsInteger(the->currentHeapCount * DEVICE_SLOT_BYTES + the->currentChunksSize);
-}
+void p1_process_key_count(xsMachine *the) { xsResult = xsInteger(the->keyIndex - the->keyOffset); }
 
 int main(int argc, char **argv) {
   arguments = argv + 1;
   argument_count = argc - 1;
-  const char *cap = getenv("P1_HEAP_BYTES");
-  if (cap && !g_ascii_string_to_signed(cap, 10, 1, G_MAXINT64, (gint64 *)&heap_left, NULL)) {
-    fprintf(stderr, "P1_HEAP_BYTES must be a number of bytes.\n");
-    return EXIT_FAILURE;
-  }
-
   txPreparation *preparation = xsPreparationAndCreation(NULL);
   static xsMachine *the;
-  the = fxPrepareMachine(NULL, preparation, "p1-dongle", NULL, NULL);
+  the = p1_start_machine(preparation);
   if (!the) {
     fprintf(stderr, "XS could not start.\n");
     return EXIT_FAILURE;
