@@ -12,6 +12,7 @@ import type { Board } from "./board.js";
 import { frozen } from "./frozen.js";
 import { History } from "./history/history.js";
 import { Meter, type MeterOptions } from "./meter/meter.js";
+import { Backlog } from "./net/backlog.js";
 import { HttpServer } from "./net/http-server.js";
 import { MdnsResponder } from "./net/mdns.js";
 import { json } from "./net/responses.js";
@@ -64,6 +65,7 @@ export class Dongle {
   readonly board: Board;
   readonly settings: SettingsStore;
   readonly meter: Meter;
+  readonly backlog: Backlog;
   readonly history: History;
   readonly link: Link;
   readonly panel: FrontPanel;
@@ -87,6 +89,7 @@ export class Dongle {
     );
     if (refusal) throw new Error(refusal.message);
     this.meter = new Meter(board, this.#meterOptions());
+    this.backlog = this.meter.downstream = new Backlog(board.clock);
     // Before the outputs, so that they find each reading already counted.
     this.history = new History(this, options.simulatedPast);
     this.link = new Link(board, settings, options.dnsPort);
@@ -99,6 +102,7 @@ export class Dongle {
     this.#server = new HttpServer({
       board,
       port: options.port ?? 80,
+      backlog: this.backlog,
       handler: (request) => route(ROUTES, this, request),
       onListening: (port) => {
         this.access.port = this.#port = port;

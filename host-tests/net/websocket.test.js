@@ -74,7 +74,8 @@ describe("a WebSocket", () => {
     const [healthy] = [open(), open({ reading: false })];
     for (let count = 0; count < 16; count++) {
       rig.broadcast(MESSAGE);
-      rig.clock.advance(500);
+      rig.clock.advance(1300);
+      healthy.socket.write(frame(0x8a));
     }
     assert.deepEqual([healthy.body.length, rig.peers.size], [16 * 1504, 1]);
     assert.equal(rig.server.counters.slow_clients_dropped, 1);

@@ -24,6 +24,7 @@ function page({ board }: { board: Board }, request: Request): Response {
     type: "text/html; charset=utf-8",
     headers: { ...headers, "Content-Encoding": "gzip", "Content-Security-Policy": POLICY },
     body,
+    keeps: [],
   };
 }
 

@@ -62,6 +62,8 @@ const COUNTED_AS = frozen({
 export class Meter {
   /** The last reading, however old. */
   latest: Sample | undefined;
+  /** Asked before a frame is taken. While it has no room, bytes wait in the port. */
+  downstream: { makeRoom(): boolean } | undefined;
 
   readonly #board: Board;
   readonly #receiver: Receiver;
@@ -172,6 +174,7 @@ export class Meter {
         if (this.#detector.check(now, receiver.pending)) while (receiver.next(true));
         return;
       }
+      if (receiver.pending && this.downstream?.makeRoom() === false) break;
       const outcome = receiver.next(this.#silent(now) && this.#fill(now) === 0);
       drained = !outcome;
       if (!outcome) continue;

@@ -1,6 +1,7 @@
 // One client's requests, one at a time. Between turns it holds at most one read's worth of input and one response.
 import { CLOSED, type Socket, type Timer } from "../board.js";
 import { frozen } from "../frozen.js";
+import type { Laggard } from "./backlog.js";
 import { BodyParser } from "./http-body-parser.js";
 import { HeadParser } from "./http-head-parser.js";
 import { HEALTHY, STALL_MS, type Client, type Host } from "./http-host.js";
@@ -17,7 +18,7 @@ const PROGRESS_BYTES = 512;
 const BULK_READS_PER_TURN = 2;
 const TURN_MS = 1;
 
-export class HttpConnection implements Client {
+export class HttpConnection implements Client, Laggard {
   readonly #host: Host;
   readonly #socket: Socket;
   readonly #outbox: Outbox;
@@ -41,6 +42,10 @@ export class HttpConnection implements Client {
     this.#outbox = new Outbox(socket, Infinity);
     this.#since = host.board.clock.now();
     socket.events = this;
+  }
+
+  get waiting(): readonly Uint8Array[] {
+    return this.#response?.keeps ?? this.#outbox.arrays;
   }
 
   onReadable(): void {
@@ -93,6 +98,11 @@ export class HttpConnection implements Client {
     this.#host.leave(this);
     this.#abortUpload();
     this.#releaseResponse();
+  }
+
+  dropSlow(): void {
+    this.#host.counters.slow_clients_dropped++;
+    this.drop();
   }
 
   #wantsInput(): boolean {
@@ -183,6 +193,7 @@ export class HttpConnection implements Client {
     this.#head = this.#body = undefined;
     this.#enter("response");
     this.#sendNext(writer);
+    if (this.#writer) this.#host.backlog.add(this);
   }
 
   #sendNext(writer: ResponseWriter): void {
@@ -238,6 +249,7 @@ export class HttpConnection implements Client {
   #releaseResponse(): void {
     const response = this.#response;
     this.#response = this.#writer = undefined;
+    this.#host.backlog.remove(this);
     if (response) this.#host.guard(() => release(response));
   }
 }

@@ -1,5 +1,6 @@
 // What the server and its connections know of each other.
 import type { Board, Socket, SocketEvents } from "../board.js";
+import type { Backlog } from "./backlog.js";
 import type { Handler, Response, Upgrade } from "./http-types.js";
 
 /** The stall of a client that is doing useful work, and so keeps its place. */
@@ -31,7 +32,7 @@ export interface HttpCounters {
   /** Exceptions from routes. */
   handler_errors: number;
   websockets_opened: number;
-  /** WebSockets that could not keep up. */
+  /** Clients that could not keep up. */
   slow_clients_dropped: number;
 }
 
@@ -40,6 +41,7 @@ export type HttpBoard = Pick<Board, "clock" | "kernels" | "network" | "system">;
 export interface Host {
   readonly board: HttpBoard;
   readonly handler: Handler;
+  readonly backlog: Backlog;
   readonly counters: HttpCounters;
   /** Shared by all connections, so it holds nothing from one turn to the next. */
   readonly scratch: Uint8Array;

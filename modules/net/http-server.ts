@@ -1,5 +1,6 @@
 // Accepts clients, and decides who gives way when there are too many.
 import type { Listener, Socket, Timer } from "../board.js";
+import { Backlog } from "./backlog.js";
 import { HttpConnection } from "./http-connection.js";
 import { HEALTHY, type Client, type Host, type HttpBoard, type HttpCounters } from "./http-host.js";
 import { ResponseWriter } from "./http-response-writer.js";
@@ -18,6 +19,8 @@ export interface HttpServerOptions {
   /** 0 picks a free port. */
   readonly port: number;
   readonly handler: Handler;
+  /** The budget that its clients share with those of other outputs. */
+  readonly backlog?: Backlog;
   onListening?(port: number): void;
   /** The port could not be opened. Without this, the reason goes to the log. */
   onError?(reason: string): void;
@@ -28,8 +31,8 @@ export class HttpServer {
   readonly #places: Places;
   readonly #listener: Listener;
 
-  constructor({ board, port, handler, onListening, onError }: HttpServerOptions) {
-    const places = (this.#places = new Places(board, handler));
+  constructor({ board, port, handler, backlog = new Backlog(board.clock), onListening, onError }: HttpServerOptions) {
+    const places = (this.#places = new Places(board, handler, backlog));
     this.counters = places.counters;
     this.#listener = board.network.listen({
       port,
@@ -48,6 +51,7 @@ export class HttpServer {
 class Places implements Host {
   readonly board: HttpBoard;
   readonly handler: Handler;
+  readonly backlog: Backlog;
   readonly scratch = new Uint8Array(SCRATCH_BYTES);
   readonly counters: HttpCounters = {
     connections: 0,
@@ -64,9 +68,10 @@ class Places implements Host {
   #clients: readonly Client[] = [];
   #sweep: Timer | undefined;
 
-  constructor(board: HttpBoard, handler: Handler) {
+  constructor(board: HttpBoard, handler: Handler, backlog: Backlog) {
     this.board = board;
     this.handler = handler;
+    this.backlog = backlog;
   }
 
   admit(socket: Socket): void {

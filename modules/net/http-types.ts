@@ -26,6 +26,8 @@ export interface Response {
    * the last has gone; an empty piece just gives way to other work.
    */
   readonly body?: Piece | Iterator<Piece>;
+  /** What it keeps in the heap until it has gone, if not the bytes that are being sent. It counts in the backlog. */
+  readonly keeps?: readonly Uint8Array[];
   /** Called once the response has been handed to the socket, or the client has gone. */
   onSent?(): void;
 }

@@ -1,6 +1,7 @@
 // Keeps a connection to a broker for ever. It has no queue: it asks for a message when the last one has gone.
 
 import { CLOSED, type Board, type Socket, type SocketEvents, type Timer } from "../board.js";
+import type { Backlog, Laggard } from "./backlog.js";
 import { CONNACK, DISCONNECT, PINGREQ, PINGRESP, PUBLISH, SUBACK, PacketReader } from "./mqtt-codec.js";
 import { connectPacket, emptyPacket, publishHead, readPublish, subscribePacket } from "./mqtt-codec.js";
 import type { Login, Message, Packet } from "./mqtt-codec.js";
@@ -21,6 +22,7 @@ export interface MqttOptions extends Login {
   readonly host: string;
   readonly port: number;
   readonly subscription?: string;
+  readonly backlog?: Backlog;
 }
 
 export interface MqttOwner {
@@ -30,7 +32,7 @@ export interface MqttOwner {
   next(): Message | undefined;
 }
 
-export class MqttClient implements SocketEvents {
+export class MqttClient implements SocketEvents, Laggard {
   readonly counters = { connections: 0, failures: 0, published: 0 };
   readonly #board: Board;
   readonly #options: MqttOptions;
@@ -63,6 +65,14 @@ export class MqttClient implements SocketEvents {
     if (!this.#deaf) return { state: "connected" };
     const message = `The broker does not let the dongle read ${this.#options.subscription}. Allow that there.`;
     return { state: "connected", message };
+  }
+
+  get waiting(): readonly Uint8Array[] {
+    return this.#outbox?.arrays ?? [];
+  }
+
+  dropSlow(): void {
+    this.#fail(FAULTS.slow);
   }
 
   /** Sends what the owner has, as far as there is room. */
@@ -170,6 +180,8 @@ export class MqttClient implements SocketEvents {
   /** Says whether all has gone. */
   #flush(): boolean {
     if (this.#outbox?.flush() === CLOSED) this.#ended();
+    if (this.#outbox?.size) this.#options.backlog?.add(this);
+    else this.#options.backlog?.remove(this);
     return this.#outbox?.size === 0;
   }
 
@@ -194,6 +206,7 @@ export class MqttClient implements SocketEvents {
     this.#wait?.cancel();
     this.#turn?.cancel();
     this.#socket?.close(abort);
+    this.#options.backlog?.remove(this);
     this.#wait = this.#turn = this.#socket = this.#outbox = this.#reader = undefined;
     this.#phase = "idle";
   }

@@ -20,6 +20,7 @@ export const FAULTS = frozen({
   ),
   notMqtt: fault("disconnected", "The answer is not MQTT 3.1.1. Check that the port is for MQTT without TLS."),
   lost: fault("disconnected", "The connection to the broker ended. The dongle tries again."),
+  slow: fault("disconnected", "The broker did not take a long reading in time. The dongle tries again."),
   silent: fault("disconnected", "The broker stopped answering. The dongle tries again."),
 });
 

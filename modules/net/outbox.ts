@@ -21,6 +21,10 @@ export class Outbox {
     return this.#size;
   }
 
+  get arrays(): readonly Uint8Array[] {
+    return this.#queue;
+  }
+
   /** Queues all of the arrays, or none if they would pass the limit. The caller must not change them afterwards. */
   push(...arrays: Uint8Array[]): boolean {
     let size = this.#size;

@@ -1,15 +1,8 @@
 // A TCP port that sends each message to all of its clients, and takes no input.
 import { CLOSED, type Board, type Listener, type Socket, type SocketEvents, type Timer } from "../board.js";
+import { BEHIND_MS, type Backlog, type Laggard } from "./backlog.js";
 
 export const MAX_STREAM_CLIENTS = 4;
-
-// A burst may fill the whole queue for a moment. A client that stays behind may hold far less, and not for long.
-const BURST_BYTES = 60 * 1024;
-const BURST_MS = 1_000;
-const BACKLOG_BYTES = 18 * 1024;
-const BACKLOG_MS = 15_000;
-// About what a queued message costs on XS beside its bytes.
-const MESSAGE_COST = 256;
 
 const STALL_MS = 2_000;
 const SWEEP_MS = 1_000;
@@ -19,7 +12,7 @@ const DISCARD_BYTES = 512;
 /** All clients share one, so its arrays must not change. Each client asks for a piece when the last has gone. */
 export interface Message {
   /** The bytes that it keeps in memory. */
-  readonly size: number;
+  readonly length: number;
   pieces(): Iterator<Uint8Array>;
 }
 
@@ -30,7 +23,7 @@ export class WholeMessage implements Message {
     this.#bytes = bytes;
   }
 
-  get size(): number {
+  get length(): number {
     return this.#bytes.length;
   }
 
@@ -41,6 +34,7 @@ export class WholeMessage implements Message {
 
 export interface StreamParts {
   readonly board: Board;
+  readonly backlog: Backlog;
   readonly link: { readonly portal: { carries(socket: Socket): boolean } | undefined };
 }
 
@@ -52,36 +46,30 @@ export interface StreamStatus {
   readonly clients_refused: number;
 }
 
-class Client implements SocketEvents {
+class Client implements SocketEvents, Laggard {
   /** Whether it has closed its sending side. Only a write tells whether it still listens. */
   ended = false;
   gone = false;
-  readonly #board: Board;
+  readonly waiting: Message[] = [];
+  readonly #server: StreamServer;
   readonly #socket: Socket;
-  readonly #queue: Message[] = [];
-  #size = 0;
   #pieces: Iterator<Uint8Array> | undefined;
   #rest: Uint8Array | undefined;
   #behindSince: number | undefined;
 
-  constructor(board: Board, socket: Socket) {
-    this.#board = board;
+  constructor(server: StreamServer, socket: Socket) {
+    this.#server = server;
     this.#socket = socket;
     socket.events = this;
   }
 
   /** For how many milliseconds it has had something waiting. */
   get lag(): number {
-    return this.#behindSince === undefined ? 0 : this.#board.clock.now() - this.#behindSince;
-  }
-
-  get slow(): boolean {
-    return this.#size > BURST_BYTES || this.lag >= (this.#size > BACKLOG_BYTES ? BURST_MS : BACKLOG_MS);
+    return this.#behindSince === undefined ? 0 : this.#server.parts.board.clock.now() - this.#behindSince;
   }
 
   send(message: Message): void {
-    this.#size += message.size + MESSAGE_COST;
-    this.#queue.push(message);
+    this.waiting.push(message);
     this.onWritable();
   }
 
@@ -90,11 +78,10 @@ class Client implements SocketEvents {
   }
 
   onWritable(): void {
-    while (this.#queue.length > 0) {
-      const piece: Uint8Array | undefined = this.#rest ?? (this.#pieces ??= this.#queue[0].pieces()).next().value;
+    while (this.waiting.length > 0) {
+      const piece: Uint8Array | undefined = this.#rest ?? (this.#pieces ??= this.waiting[0].pieces()).next().value;
       if (!piece) {
-        this.#size -= this.#queue[0].size + MESSAGE_COST;
-        this.#queue.shift();
+        this.waiting.shift();
         this.#pieces = undefined;
         continue;
       }
@@ -102,36 +89,43 @@ class Client implements SocketEvents {
       if (count === CLOSED) return this.close();
       this.#rest = count < piece.length ? piece.subarray(count) : undefined;
       if (!this.#rest) continue;
-      this.#behindSince ??= this.#board.clock.now();
-      return;
+      this.#behindSince ??= this.#server.parts.board.clock.now();
+      return this.#server.parts.backlog.add(this);
     }
+    if (this.#behindSince !== undefined) this.#server.parts.backlog.remove(this);
     this.#behindSince = undefined;
+  }
+
+  dropSlow(): void {
+    this.#server.dropped++;
+    this.close();
   }
 
   close(): void {
     if (this.gone) return;
     this.gone = true;
     // A reset, so that half a message does not look like the stream's proper end.
-    this.#socket.close(this.#queue.length > 0);
-    this.#queue.length = this.#size = 0;
+    this.#socket.close(this.waiting.length > 0);
+    this.waiting.length = 0;
+    this.#server.parts.backlog.remove(this);
     this.#pieces = this.#rest = this.#behindSince = undefined;
   }
 }
 
 export class StreamServer {
   readonly port: number;
-  readonly #parts: StreamParts;
+  readonly parts: StreamParts;
+  dropped = 0;
   readonly #sweeper: Timer;
   #clients: Client[] = [];
   #listener: Listener | undefined;
   #retry: Timer | undefined;
   #state: StreamStatus["state"] = "starting";
   #message: string | undefined;
-  #dropped = 0;
   #refused = 0;
 
   constructor(parts: StreamParts, port: number) {
-    this.#parts = parts;
+    this.parts = parts;
     this.port = port;
     this.#listen();
     this.#sweeper = parts.board.clock.every(SWEEP_MS, () => this.#sweep());
@@ -146,7 +140,7 @@ export class StreamServer {
       state: this.#state,
       message: this.#message,
       clients: this.clients,
-      clients_dropped: this.#dropped,
+      clients_dropped: this.dropped,
       clients_refused: this.#refused,
     };
   }
@@ -165,7 +159,7 @@ export class StreamServer {
 
   #listen(): void {
     this.#listener?.close();
-    this.#listener = this.#parts.board.network.listen({
+    this.#listener = this.parts.board.network.listen({
       port: this.port,
       onConnection: (socket) => this.#accept(socket),
       onListening: () => {
@@ -175,17 +169,17 @@ export class StreamServer {
       onError: (reason) => {
         this.#state = "failed";
         this.#message = `Port ${this.port} cannot be opened (${reason}). Choose another, or free it: it is tried again.`;
-        this.#retry = this.#parts.board.clock.after(RETRY_MS, () => this.#listen());
+        this.#retry = this.parts.board.clock.after(RETRY_MS, () => this.#listen());
       },
     });
   }
 
   #accept(socket: Socket): void {
-    const { board, link } = this.#parts;
+    const { link } = this.parts;
     if (link.portal?.carries(socket) || !this.#makeRoom()) {
       this.#refused++;
       socket.close(true);
-    } else this.#clients.push(new Client(board, socket));
+    } else this.#clients.push(new Client(this, socket));
   }
 
   #makeRoom(): boolean {
@@ -195,19 +189,14 @@ export class StreamServer {
     const weakest =
       this.#clients.find(({ lag }) => lag >= STALL_MS) ?? this.#clients.filter(({ ended }) => ended).pop();
     if (!weakest) return false;
-    this.#drop(weakest);
+    weakest.dropSlow();
     this.#sweep();
     return true;
   }
 
   #sweep(): void {
     if (this.#clients.length === 0) return;
-    for (const client of this.#clients) if (client.slow) this.#drop(client);
+    for (const client of this.#clients) if (client.lag >= BEHIND_MS) client.dropSlow();
     this.#clients = this.#clients.filter(({ gone }) => !gone);
-  }
-
-  #drop(client: Client): void {
-    this.#dropped++;
-    client.close();
   }
 }

@@ -1,16 +1,14 @@
 // The server's end of a WebSocket that only sends.
 import { CLOSED, type Socket } from "../board.js";
+import { BEHIND_MS, type Laggard } from "./backlog.js";
 import { joined } from "./bytes.js";
 import { HEALTHY, STALL_MS, type Client, type Host } from "./http-host.js";
 import type { Upgrade, WebSocketPeer } from "./http-types.js";
 import { Outbox } from "./outbox.js";
 import { CLOSE_CODE, frameHeader, FrameParser, OPCODE, type FrameEvents } from "./websocket-frames.js";
 
-// A burst may fill the whole queue for a moment. A client that stays behind may hold far less, and not for long.
-const BURST_BYTES = 60 * 1024;
-const BURST_MS = 1_000;
-const BACKLOG_BYTES = 18 * 1024;
-const BACKLOG_MS = 15_000;
+// The backlog keeps a queue far shorter, unless the sender fails to ask it for room.
+const MAX_QUEUE_BYTES = 60 * 1024;
 
 const PING_AFTER_MS = 15_000;
 const PONG_TIMEOUT_MS = 15_000;
@@ -18,7 +16,7 @@ const CLOSE_TIMEOUT_MS = 2_000;
 // Frame headers are read byte by byte, so a turn takes little.
 const READ_BYTES = 512;
 
-export class WebSocket implements Client, FrameEvents, WebSocketPeer {
+export class WebSocket implements Client, FrameEvents, Laggard, WebSocketPeer {
   readonly #host: Host;
   readonly #socket: Socket;
   readonly #route: Upgrade;
@@ -35,9 +33,13 @@ export class WebSocket implements Client, FrameEvents, WebSocketPeer {
     this.#host = host;
     this.#socket = socket;
     this.#route = route;
-    this.#outbox = new Outbox(socket, BURST_BYTES);
+    this.#outbox = new Outbox(socket, MAX_QUEUE_BYTES);
     this.#since = host.board.clock.now();
     socket.events = this;
+  }
+
+  get waiting(): readonly Uint8Array[] {
+    return this.#outbox.arrays;
   }
 
   /** `early` is what the client sent behind its request. */
@@ -73,8 +75,9 @@ export class WebSocket implements Client, FrameEvents, WebSocketPeer {
     if (this.#outbox.flush() === CLOSED) return this.drop();
     if (this.#outbox.size > 0) {
       this.#behindSince ??= this.#host.board.clock.now();
-      return;
+      return this.#host.backlog.add(this);
     }
+    if (this.#behindSince !== undefined) this.#host.backlog.remove(this);
     this.#behindSince = undefined;
     if (this.#state === "closing") {
       this.#state = "draining";
@@ -109,7 +112,7 @@ export class WebSocket implements Client, FrameEvents, WebSocketPeer {
   sweep(now: number): void {
     if (this.#state !== "open") {
       if (now - this.#since >= CLOSE_TIMEOUT_MS) this.drop();
-    } else if (this.#isSlow(now)) this.#dropSlow();
+    } else if (now - (this.#behindSince ?? now) >= BEHIND_MS) this.dropSlow();
     else if (now - (this.#pingedAt ?? now) >= PONG_TIMEOUT_MS) {
       this.#host.counters.timeouts++;
       this.drop();
@@ -121,6 +124,7 @@ export class WebSocket implements Client, FrameEvents, WebSocketPeer {
     this.#state = "gone";
     this.#socket.close(this.#outbox.size > 0);
     this.#outbox.clear();
+    this.#host.backlog.remove(this);
     this.#host.leave(this);
     // The route may be in the middle of sending to its list of peers.
     this.#host.board.clock.after(0, () => this.#host.guard(() => this.#route.onClose(this)));
@@ -131,15 +135,11 @@ export class WebSocket implements Client, FrameEvents, WebSocketPeer {
   }
 
   #queue(...arrays: Uint8Array[]): void {
-    if (!this.#outbox.push(...arrays) || this.#isSlow(this.#host.board.clock.now())) this.#dropSlow();
-    else this.onWritable();
+    if (this.#outbox.push(...arrays)) this.onWritable();
+    else this.dropSlow();
   }
 
-  #isSlow(now: number): boolean {
-    return now - (this.#behindSince ?? now) >= (this.#outbox.size > BACKLOG_BYTES ? BURST_MS : BACKLOG_MS);
-  }
-
-  #dropSlow(): void {
+  dropSlow(): void {
     this.#host.counters.slow_clients_dropped++;
     this.drop();
   }

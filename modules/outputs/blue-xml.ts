@@ -78,7 +78,7 @@ class XmlMessage implements Message {
     this.#tail = kernels.bytes(`${lineEnd}</RAWDATA>\r\n${fields}</P1MESSAGE>\r\n${terminator}`);
   }
 
-  get size(): number {
+  get length(): number {
     return this.#telegram.length + this.#tail.length;
   }
 
@@ -145,7 +145,7 @@ export const XML_ROUTES: readonly Route<Parts>[] = frozen([
       orUnavailable(meter, meter.latest, ({ telegram }) => {
         // The format ends in an "@" behind the root element, which a general XML parser refuses.
         const message = new XmlMessage(board, telegram, query.has("bare") ? "" : TERMINATOR);
-        return { status: 200, type: "application/xml", body: message.whole() ?? message.pieces() };
+        return { status: 200, type: "application/xml", body: message.whole() ?? message.pieces(), keeps: [telegram] };
       }),
   },
 ]);

@@ -4,6 +4,7 @@ import type { Board, Timer } from "../board.js";
 import { frozen } from "../frozen.js";
 import type { History } from "../history/history.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
+import type { Backlog } from "../net/backlog.js";
 import { MqttClient, type MqttOwner } from "../net/mqtt-client.js";
 import type { Message } from "../net/mqtt-codec.js";
 import type { Settings } from "../store/schema.js";
@@ -17,6 +18,7 @@ const SETTLE_MS = 2000;
 
 interface Parts {
   readonly board: Board;
+  readonly backlog: Backlog;
   readonly meter: Meter;
   readonly history: History;
   readonly settings: SettingsStore;
@@ -46,7 +48,7 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
   #stateWasLast = false;
   #dropped = 0;
 
-  constructor({ board, meter, history, settings }: Parts) {
+  constructor({ board, backlog, meter, history, settings }: Parts) {
     this.#board = board;
     this.#meter = meter;
     this.#history = history;
@@ -55,7 +57,8 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     const clientId = `p1dongle${board.system.id}`;
     const subscription = discovery ? BIRTH_TOPIC : undefined;
     const will = this.#availability(false);
-    this.#client = new MqttClient(board, { host, port, username, password, clientId, will, subscription }, this);
+    const options = { host, port, username, password, clientId, will, subscription, backlog };
+    this.#client = new MqttClient(board, options, this);
     this.#timer = board.clock.every(TICK_MS, () => this.#check());
     meter.listen(this);
   }

@@ -91,7 +91,8 @@ function metrics({ meter, history, status }: Parts): Response {
     capacity ? capacityMetrics(capacity) : [],
     statusMetrics(status, "p1_dongle", ""),
   );
-  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
+  const keeps = sample && [sample.json, sample.telegram];
+  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body, keeps };
 }
 
 export const PROMETHEUS_ROUTES: readonly Route<Parts>[] = frozen([
