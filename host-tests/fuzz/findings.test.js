@@ -2,11 +2,25 @@
 import assert from "node:assert/strict";
 import { kernels } from "#hardware/node/kernels.js";
 import { MemoryBoard } from "#hardware/simulator/memory-board.js";
+import { entryOf } from "#modules/history/entry.js";
 import { matchesPassword } from "#modules/store/password.js";
 import { packRecord } from "#modules/store/record.js";
 import { DEFAULTS } from "#modules/store/schema.js";
 import { SettingsStore } from "#modules/store/settings.js";
-import { hex, KEY, kinds, OTHER_KEY, readings, receive, seal, telegram } from "#support/telegrams.js";
+import { startDongle } from "#support/dongle.js";
+import { DAY, openLog, START } from "#support/history-log.js";
+import {
+  clockLine,
+  energyLine,
+  hex,
+  KEY,
+  kinds,
+  OTHER_KEY,
+  readings,
+  receive,
+  seal,
+  telegram,
+} from "#support/telegrams.js";
 
 describe("frames that are accepted unverified", () => {
   const options = { key: hex(KEY), acceptUnverified: true };
@@ -42,6 +56,14 @@ describe("stored settings that this release would refuse", () => {
     assert.doesNotMatch(board.logged.join(), /ABCD/);
   });
 
+  it("do not stop the start when they conflict", () => {
+    const on = { enabled: true, port: 9000 };
+    const { board } = storeWith({ wifi: { password: "no network" }, mqtt: on, raw_tcp: on, blue_xml: on });
+    const { patch } = startDongle({ board });
+    const { wifi, mqtt, raw_tcp, blue_xml } = patch({}).json;
+    assert.deepEqual([wifi.password_set, mqtt.enabled, raw_tcp.enabled, blue_xml.enabled], [false, false, true, false]);
+  });
+
   it("outlast a change of another setting, for the release that stored them", () => {
     const { board, store } = storeWith({ meter: { line: "4800_8n2" } });
     store.change([["meter.summer_time", false]]);
@@ -53,5 +75,30 @@ describe("stored settings that this release would refuse", () => {
     const counting = { ...kernels, sha256: () => assert.fail("It starts to hash.") };
     assert.ok(store.claimed);
     assert.equal(matchesPassword(counting, store.values.admin.password, "a guess"), false);
+  });
+});
+
+describe("a history with a part missing", () => {
+  const at = (minutes, ...lines) => telegram([clockLine(START * 900_000 + minutes * 60_000), ...lines]);
+
+  it("averages the import from when the meter first sends it", () => {
+    const { feed, get } = startDongle();
+    feed(at(1, energyLine(5, "2.8.0")));
+    feed(at(2, energyLine(5, "2.8.0"), energyLine(100)));
+    feed(at(5, energyLine(5, "2.8.0"), energyLine(100.05)));
+    const { average_w, estimated } = get("/api/capacity").json;
+    assert.deepEqual({ average_w, estimated }, { average_w: 1000, estimated: true });
+  });
+
+  it("records again when undoing a wrong date leaves it no counters", () => {
+    const board = new MemoryBoard(kernels);
+    const log = openLog(board.flash);
+    const start = START + 100 * DAY;
+    log.quarters.append(entryOf(start, 1, [1, 0, 0, 0, 0], 1));
+    log.setCounters({ kind: "counters", start: start + 1, values: [1000, 0, 0, 0, 0], ids: [0, 0, 0, 0, 0] });
+    const { feed, get } = startDongle({ board });
+    for (let minutes = 0; minutes <= 60; minutes += 5) feed(at(minutes, energyLine(100 + minutes / 100)));
+    assert.doesNotMatch(board.logged.join(), /cannot use the flash/);
+    assert.equal(get("/api/status").json.history.state, "recording");
   });
 });

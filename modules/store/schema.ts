@@ -103,12 +103,22 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
   capacity: { limit_w: between(1, 10_000_000, 7000) },
 });
 
+export interface Conflict {
+  readonly message: string;
+  /** A change that ends it. */
+  readonly remedy: Record<string, Record<string, Value>>;
+}
+
 /** Says what is wrong with settings that are each valid alone. */
-export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml }: Settings): string | undefined {
-  if (wifi.password && !wifi.ssid) return "wifi.password needs a wifi.ssid.";
-  if (mqtt.enabled && !mqtt.host) return "mqtt.enabled needs an mqtt.host: the broker's name or address.";
+export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml }: Settings): Conflict | undefined {
+  if (wifi.password && !wifi.ssid)
+    return { message: "wifi.password needs a wifi.ssid.", remedy: { wifi: { password: "" } } };
+  if (mqtt.enabled && !mqtt.host) {
+    const message = "mqtt.enabled needs an mqtt.host: the broker's name or address.";
+    return { message, remedy: { mqtt: { enabled: false } } };
+  }
   if (raw_tcp.enabled && blue_xml.enabled && raw_tcp.port === blue_xml.port) {
-    return "raw_tcp.port and blue_xml.port must differ.";
+    return { message: "raw_tcp.port and blue_xml.port must differ.", remedy: { blue_xml: { enabled: false } } };
   }
   return undefined;
 }

@@ -45,6 +45,10 @@ export class SettingsStore {
     } catch (error) {
       board.system.log(`The stored settings cannot be read, so the defaults apply: ${error}`);
     }
+    for (let conflict; (conflict = conflictIn(this.values));) {
+      board.system.log(`A stored setting is passed over: ${conflict.message}`);
+      this.values = merged(this.values, conflict.remedy);
+    }
   }
 
   /** Whether someone has set the admin password. */
@@ -105,7 +109,7 @@ export class SettingsStore {
     }
     // The old network's password is of no use without it.
     if (changes.wifi?.ssid === "") changes.wifi.password ??= "";
-    return conflictIn(merged(this.values, changes)) ?? changes;
+    return conflictIn(merged(this.values, changes))?.message ?? changes;
   }
 
   // A later release may allow more than this one can work with.

@@ -24,7 +24,7 @@ export function start(draw) {
   const meter = new Meter(board, {});
   let samples = [];
   let counter = TEXTS.length;
-  meter.listen({ onSample: (sample) => samples.push(sample) });
+  meter.listen({ onSample: (sample) => samples.push({ ...sample, telegram: sample.telegram.slice() }) });
 
   return (bytes, kind) => {
     const sealed = kind === "sealed";
