@@ -28,10 +28,35 @@ export interface Clock {
   every(ms: number, callback: () => void): Timer;
 }
 
+/** What `Kernels.scanLine` found. */
+export interface ScannedLine {
+  /** Where the next line starts. A line that ends in ")" goes on if the next starts with "(". */
+  next: number;
+  /** Its bytes that are not printable ASCII or are a quote or a backslash, without the last CR and LF. */
+  odd: number;
+  /**
+   * For a line of up to 48 bytes, none odd, whose one group is an unsigned decimal of up to 12 digits and perhaps "*"
+   * and a unit: the line without that number, as in "1-0:1.7.0(*kW)". Else undefined, and what follows is left alone.
+   */
+  form: string | undefined;
+  /** The number is `digits / scale`, where the scale is a power of ten. */
+  digits: number;
+  scale: number;
+}
+
 /** Work on every byte, which is too slow in script. Arguments may be views, and may be read-only. */
 export interface Kernels {
   /** The index of `first`, directly followed by `second` if that is given, wholly within [from, to); else -1. */
   find(bytes: Uint8Array, from: number, to: number, first: number, second?: number): number;
+  /** Describes the line that starts at `from`. It fills the caller's object, so that a line leaves little garbage. */
+  scanLine(bytes: Uint8Array, from: number, into: ScannedLine): void;
+  /**
+   * "a(b)(c)" in [from, to), with or without a line end, as ["a", "b", "c"], cut off at `limit` pieces. Undefined
+   * unless it has that shape, in printable ASCII.
+   */
+  splitLine(bytes: Uint8Array, from: number, to: number, limit: number): string[] | undefined;
+  /** Undefined unless the text is pairs of hex digits that stand for printable ASCII. */
+  asciiFromHex(text: string): string | undefined;
   /** CRC-16/ARC: polynomial 0x8005, reflected, starting at 0. */
   crc16(bytes: Uint8Array): number;
   /** Decodes UTF-8. What is not UTF-8 becomes U+FFFD. */
@@ -47,7 +72,7 @@ export interface Kernels {
   fromHex(text: string): Uint8Array | undefined;
   sha1(bytes: Uint8Array): Uint8Array;
   sha256(bytes: Uint8Array): Uint8Array;
-  /** AES-128 in counter mode, from a 16-byte counter block, into a new array. */
+  /** AES-128 in counter mode, from a 16-byte counter block. It changes `data` in place, and returns it. */
   aesCtr(key: Uint8Array, counter: Uint8Array, data: Uint8Array): Uint8Array;
   /** GCM's hash of both inputs, each padded, and their lengths. */
   ghash(hashKey: Uint8Array, associated: Uint8Array, data: Uint8Array): Uint8Array;

@@ -1,6 +1,7 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { ghash } from "@noble/ciphers/_polyval";
 import type { Kernels } from "../../modules/board.js";
+import { asciiFromHex, scanLine, splitLine } from "./lines.js";
 
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, crc) => {
   for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
@@ -23,6 +24,9 @@ export const kernels: Kernels = {
     while (at >= 0 && second !== undefined && bytes[at + 1] !== second) at = range.indexOf(first, at + 1);
     return at;
   },
+  scanLine,
+  splitLine,
+  asciiFromHex,
   crc16(bytes) {
     let crc = 0;
     for (const byte of bytes) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 0xff];
@@ -38,7 +42,10 @@ export const kernels: Kernels = {
   fromHex: (text) => (/^([0-9a-f]{2})*$/i.test(text) ? new Uint8Array(Buffer.from(text, "hex")) : undefined),
   sha1: (bytes) => digest("sha1", bytes),
   sha256: (bytes) => digest("sha256", bytes),
-  aesCtr: (key, counter, data) => new Uint8Array(createCipheriv("aes-128-ctr", key, counter).update(data)),
+  aesCtr(key, counter, data) {
+    data.set(createCipheriv("aes-128-ctr", key, counter).update(data));
+    return data;
+  },
   ghash(hashKey, associated, data) {
     const lengths = Buffer.alloc(16);
     lengths.writeBigUInt64BE(BigInt(associated.length * 8), 0);

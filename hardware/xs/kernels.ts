@@ -5,6 +5,9 @@ import TextEncoder from "text/encoder";
 import type { Kernels } from "../../modules/board.js";
 
 const find: Kernels["find"] = native("p1_bytes_find");
+const scanLine: Kernels["scanLine"] = native("p1_lines_scan");
+const splitLine: Kernels["splitLine"] = native("p1_lines_split");
+const asciiFromHex: Kernels["asciiFromHex"] = native("p1_lines_ascii_from_hex");
 
 /**
  * The same bytes if they are UTF-8, else a copy in which each bad sequence is one stray byte. The SDK's decoder
@@ -35,6 +38,9 @@ export class XsKernels implements Kernels {
   readonly #encoder = new TextEncoder();
 
   readonly find = find;
+  readonly scanLine = scanLine;
+  readonly splitLine = splitLine;
+  readonly asciiFromHex = asciiFromHex;
 
   crc16(bytes: Uint8Array): number {
     this.#crc.reset();
@@ -71,10 +77,8 @@ export class XsKernels implements Kernels {
   }
 
   aesCtr(key: Uint8Array, counter: Uint8Array, data: Uint8Array): Uint8Array {
-    // In place, because the SDK refuses a read-only input.
-    const result = new Uint8Array(data);
-    new Mode("CTR", new BlockCipher("AES", copyToBuffer(key)), copyToBuffer(counter)).decrypt(result, result);
-    return result;
+    new Mode("CTR", new BlockCipher("AES", copyToBuffer(key)), copyToBuffer(counter)).decrypt(data, data);
+    return data;
   }
 
   ghash(hashKey: Uint8Array, associated: Uint8Array, data: Uint8Array): Uint8Array {

@@ -32,10 +32,11 @@ describe("AES-128-GCM", () => {
         (key, iv, associated, plaintext, at) => {
           const cipher = createCipheriv("aes-128-gcm", key, iv, { authTagLength: 12 }).setAAD(associated);
           const ciphertext = Buffer.concat([cipher.update(plaintext), cipher.final()]);
-          const sealed = { iv, ciphertext, tag: cipher.getAuthTag() };
-          assert.deepEqual(gcmDecrypt(kernels, key, associated, sealed), { plaintext, authentic: true });
-          sealed.tag[at] ^= 1;
-          assert.equal(gcmDecrypt(kernels, key, associated, sealed).authentic, false);
+          const tag = cipher.getAuthTag();
+          const open = () => gcmDecrypt(kernels, key, associated, { iv, ciphertext: new Uint8Array(ciphertext), tag });
+          assert.deepEqual(open(), { plaintext, authentic: true });
+          tag[at] ^= 1;
+          assert.equal(open().authentic, false);
         },
       ),
       { seed: 2, numRuns: 60 },

@@ -35,7 +35,9 @@ export function receive(pieces, options = {}, flush = true) {
   const receiver = new Receiver(kernels, options);
   const outcomes = [];
   const drain = (end) => {
-    for (let outcome; (outcome = receiver.next(end));) outcomes.push(outcome);
+    for (let outcome; (outcome = receiver.next(end));) {
+      outcomes.push(outcome.telegram ? { ...outcome, telegram: outcome.telegram.slice() } : outcome);
+    }
   };
   for (let piece of pieces) {
     while (piece.length > 0) {

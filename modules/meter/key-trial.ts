@@ -28,7 +28,9 @@ export class KeyTrial {
     this.#clock = clock;
     receiver.onSealed = (frame, outcome) => {
       this.#frame = undefined;
-      if (!this.#judge(outcome)) this.#frame = frame.slice();
+      // A damaged frame says no more than the good one before it, and its text already takes a frame's room.
+      const known = outcome.kind === "crc_wrong" && same(this.#proven?.keys.key, receiver.options.key);
+      if (!this.#judge(outcome) && !known) this.#frame = frame.slice();
       this.#frameAt = clock.now();
     };
   }

@@ -228,7 +228,8 @@ export class Meter {
     // Let go of the last sample first: at 16 KB there is no room for two.
     this.latest = undefined;
     const json = this.#board.kernels.bytes(JSON.stringify(reading));
-    const sample = { reading, json, telegram, instant: timestamp && isClockSet(timestamp) ? clock : undefined };
+    const instant = timestamp && isClockSet(timestamp) ? clock : undefined;
+    const sample = { reading, json, telegram: telegram.slice(), instant };
     this.latest = sample;
     this.#tell((listener) => listener.onSample(sample));
   }

@@ -1,8 +1,9 @@
 import type { Kernels } from "../board.js";
 import { SLASH } from "../p1/ascii.js";
 import { openFrame } from "../p1/decryptor.js";
-import { TAG_BYTES, splitFrame } from "../p1/envelope.js";
+import { TAG_BYTES, splitFrame, type Sealed } from "../p1/envelope.js";
 import { Framer } from "../p1/framer.js";
+import { applyKeystream } from "../p1/gcm.js";
 import { LUXEMBOURG_AUTH_KEY } from "../p1/key.js";
 import { parseTelegram } from "../p1/parser.js";
 import type { Integrity, Reading } from "../p1/reading.js";
@@ -25,7 +26,7 @@ export interface ReceiverOptions {
 export interface Received {
   kind: "reading";
   reading: Reading;
-  /** Decrypted, and the caller's to keep. */
+  /** Decrypted. It may be a view of the frame, and so valid until the next `fill`. */
   telegram: Uint8Array;
   /** The frame counter, for a frame that was encrypted. */
   counter?: number;
@@ -79,12 +80,21 @@ export class Receiver {
     return outcome;
   }
 
-  /** Tries the keys on one whole encrypted frame. */
+  /** Tries the keys on one whole encrypted frame. An authentic reading's is left decrypted, and any other as it was. */
   open(frame: Uint8Array): Outcome {
-    const kernels = this.#kernels;
-    const { key, authKey, acceptUnverified } = this.options;
+    const { key } = this.options;
     if (!key) return { kind: "key_missing" };
     const sealed = splitFrame(frame);
+    const outcome = this.#decrypt(sealed, key);
+    if (outcome.kind === "reading" && outcome.reading.integrity === "gcm") return outcome;
+    if ("telegram" in outcome) outcome.telegram = outcome.telegram.slice();
+    applyKeystream(this.#kernels, key, sealed.iv, sealed.ciphertext);
+    return outcome;
+  }
+
+  #decrypt(sealed: Sealed, key: Uint8Array): Outcome {
+    const kernels = this.#kernels;
+    const { authKey, acceptUnverified } = this.options;
     const opened = openFrame(kernels, sealed, key, authKey ?? (kernels.fromHex(LUXEMBOURG_AUTH_KEY) as Uint8Array));
     if (opened.kind === "key_wrong" || (opened.kind === "auth_key_wrong" && !acceptUnverified)) {
       return { kind: opened.kind };
@@ -110,7 +120,7 @@ export class Receiver {
     if (!reading) return { kind: "unreadable" };
     if (good) this.#sendsCrc = identity(reading);
     else if (!ignoreCrc && this.#sendsCrc === identity(reading)) return { kind: "crc_missing" };
-    return { kind: "reading", reading, telegram: bytes.slice() };
+    return { kind: "reading", reading, telegram: bytes };
   }
 
   /** Where nothing vouches for the text, it must hold at least one object with a name. */

@@ -12,6 +12,7 @@ export type Opened =
   | { kind: "damaged"; telegram: Uint8Array }
   | { kind: "key_wrong" };
 
+/** The telegram takes the place of the ciphertext, whatever the verdict. */
 export function openFrame(kernels: Kernels, sealed: Sealed, key: Uint8Array, authKey: Uint8Array): Opened {
   const associated = new Uint8Array(1 + authKey.length);
   associated[0] = SECURITY;

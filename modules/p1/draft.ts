@@ -1,5 +1,4 @@
 import type { Kernels } from "../board.js";
-import { isPrintable } from "./ascii.js";
 import type { MbusChannel, MbusReading, Reading } from "./reading.js";
 
 /** A reading while its lines come in. */
@@ -8,14 +7,17 @@ export interface Draft {
   readonly utcOffsetMin: number;
   readonly reading: Reading;
   readonly channels: (MbusChannel & Partial<MbusReading>)[];
+  /** What the limits in parser.ts still allow: bytes of JSON text for named objects and for `other`, and groups there. */
+  room: number;
+  otherRoom: number;
+  otherGroups: number;
 }
 
 const MAX_IDENTIFIER_DIGITS = 256;
 
 /** Decoded from hex where that gives printable text, and trimmed. */
 export function readIdentifier(kernels: Kernels, sent: string): string {
-  const bytes = sent && sent.length <= MAX_IDENTIFIER_DIGITS ? kernels.fromHex(sent) : undefined;
-  return (bytes?.every(isPrintable) ? kernels.text(bytes) : sent).trim();
+  return sent && ((sent.length <= MAX_IDENTIFIER_DIGITS && kernels.asciiFromHex(sent)) || sent).trim();
 }
 
 /** Sets a name once. A second line for it is not understood, and so goes to `other`. */

@@ -186,6 +186,11 @@ export const OBJECTS: ReadonlyMap<string, Entry> = frozen(
   ]),
 );
 
+/** The fields by the form of their usual line, which is that line without its number: "1-0:1.7.0(*kW)". */
+export const FORMS: ReadonlyMap<string | undefined, Field> = frozen(
+  new Map([...OBJECTS].flatMap(([code, row]) => (row.quantity ? [[`${code}(${row.quantity.ending}`, row]] : []))),
+);
+
 /** The slow way, for a code with a sixth number, with no medium and channel, or on a high M-Bus channel. */
 export function findObject(sent: string): Entry | undefined {
   let code = sent.trim();

@@ -1,22 +1,29 @@
 // A telegram's text to a reading. An odd line costs that line only.
 
-import type { Kernels } from "../board.js";
+import type { Kernels, ScannedLine } from "../board.js";
 import { frozen } from "../frozen.js";
-import { BANG, LF, OPEN } from "./ascii.js";
+import { BANG, LF } from "./ascii.js";
 import type { Draft } from "./draft.js";
 import { listChannels } from "./mbus.js";
-import { OBJECTS, findObject } from "./objects.js";
+import { FORMS, OBJECTS, findObject, type Entry } from "./objects.js";
 import { readQuantity } from "./quantities.js";
 import type { Integrity, Reading } from "./reading.js";
 import { SHAPES } from "./shapes.js";
 import { deriveTotals } from "./totals.js";
 
 // The busiest meter known sends about 40 unnamed lines, and 42 groups on one line.
-export const MAX_OTHER_LINES = 128;
+export const MAX_OTHER_LINES = 64;
 export const MAX_GROUPS = 128;
-const MAX_OTHER_GROUPS = 512;
-// Text is made a block at a time, so that a long telegram is never in memory three times over.
-const BLOCK_BYTES = 2048;
+const MAX_OTHER_GROUPS = 192;
+// A reading is in memory three times while it becomes JSON, so its text is limited. Five full messages take 5 KB.
+export const MAX_LINE_BYTES = 4096;
+export const MAX_NAMED_BYTES = 10 * 1024;
+export const MAX_OTHER_BYTES = 4096;
+const MAX_MODEL_BYTES = 128;
+/** An odd byte can grow by this much in JSON, to "\u0001". */
+const ESCAPE_BYTES = 5;
+/** What JSON adds to a named line, at most: its names, and the dashes and colons of a time. */
+const NAME_BYTES = 32;
 
 const ID_FALLBACKS = frozen(["logical_name", "serial", "factory_number"] as const);
 
@@ -27,24 +34,21 @@ export function parseTelegram(
   utcOffsetMin: number,
 ): Reading {
   const reading: Reading = { timestamp: undefined, integrity, meter: {}, electricity: {}, mbus: [], other: [] };
-  const draft: Draft = { kernels, utcOffsetMin, reading, channels: [] };
+  const draft: Draft = {
+    kernels,
+    utcOffsetMin,
+    reading,
+    channels: [],
+    room: MAX_NAMED_BYTES,
+    otherRoom: MAX_OTHER_BYTES,
+    otherGroups: MAX_OTHER_GROUPS,
+  };
   const lastLine = kernels.find(telegram, 0, telegram.length, LF, BANG);
   const end = lastLine < 0 ? telegram.length : lastLine + 1;
-  let at = kernels.find(telegram, 0, end, LF) + 1 || end;
-  const model = kernels.text(telegram.subarray(1, at)).trim();
+  const start = kernels.find(telegram, 0, end, LF) + 1 || end;
+  const model = kernels.text(telegram.subarray(1, Math.min(start, 1 + MAX_MODEL_BYTES))).trim();
   if (model) reading.meter.model = model;
-
-  while (at < end) {
-    let next = at + BLOCK_BYTES;
-    do next = (next < end && kernels.find(telegram, next, end, LF) + 1) || end;
-    while (next < end && telegram[next] === OPEN);
-    let text = kernels.text(telegram.subarray(at, next));
-    // DSMR 2 and 3 put the gas value on a line of its own.
-    if (kernels.find(telegram, at, next, LF, OPEN) >= 0)
-      text = text.replaceAll(")\r\n(", ")(").replaceAll(")\n(", ")(");
-    readLines(draft, text.split("\n"));
-    at = next;
-  }
+  readLines(draft, telegram, start, end);
 
   if (reading.timestamp === undefined) delete reading.timestamp;
   chooseId(reading);
@@ -53,36 +57,52 @@ export function parseTelegram(
   return reading;
 }
 
-function readLines(draft: Draft, lines: string[]): void {
+function readLines(draft: Draft, telegram: Uint8Array, start: number, end: number): void {
+  const { kernels } = draft;
   const { electricity } = draft.reading;
-  for (let index = 0, count = lines.length; index < count; index++) {
-    const line = lines[index].trimEnd();
-    const open = line.indexOf("(");
-    const obis = open < 0 ? line : line.slice(0, open);
-    const object = OBJECTS.get(obis);
+  const line: ScannedLine = { form: undefined, next: 0, odd: 0, digits: 0, scale: 1 };
+  for (let at = start; at < end; at = line.next) {
+    kernels.scanLine(telegram, at, line);
     // Most lines are one number in its usual unit. They take as few calls as can be: each costs XS a thousand steps.
-    if (object?.quantity) {
-      const { name, quantity } = object;
-      const { ending } = quantity;
-      if (line.endsWith(ending) && electricity[name] === undefined) {
-        const value = +(line.slice(open + 1, -ending.length) + quantity.exponent);
-        if (value >= quantity.min && value <= quantity.max) {
-          electricity[name] = value;
-          continue;
-        }
+    const field = FORMS.get(line.form);
+    if (field) {
+      const { name, quantity } = field;
+      // Both sides are exact, so the quotient is the same double as the decimal's.
+      const value = (line.digits * quantity.factor) / line.scale;
+      if (value <= quantity.max && electricity[name] === undefined) {
+        electricity[name] = value;
+        continue;
       }
     }
-    if (!line) continue;
-    const closed = open >= 0 && line.endsWith(")");
-    const groups = open < 0 ? [] : line.slice(open + 1, closed ? -1 : undefined).split(")(", MAX_GROUPS + 1);
-    if (!closed || groups.length > MAX_GROUPS || !readObject(draft, object ?? findObject(obis), groups)) {
-      keep(draft.reading, obis, groups);
-    }
+    readLine(draft, telegram, at, line);
   }
 }
 
-function readObject(draft: Draft, object: ReturnType<typeof findObject>, groups: string[]): boolean {
-  if (!object) return false;
+function readLine(draft: Draft, telegram: Uint8Array, at: number, { next, odd }: ScannedLine): void {
+  const size = next - at + odd * ESCAPE_BYTES;
+  if (size > MAX_LINE_BYTES) return omit(draft.reading);
+  let groups = draft.kernels.splitLine(telegram, at, next, MAX_GROUPS + 2);
+  let obis = groups?.shift() as string;
+  let closed = true;
+  if (!groups) {
+    // DSMR 2 and 3 put the gas value on a line of its own.
+    const text = draft.kernels.text(telegram.subarray(at, next)).trimEnd();
+    if (!text) return;
+    const line = text.replaceAll(")\r\n(", ")(").replaceAll(")\n(", ")(");
+    const open = line.indexOf("(");
+    closed = open >= 0 && line.endsWith(")");
+    obis = open < 0 ? line : line.slice(0, open);
+    groups = open < 0 ? [] : line.slice(open + 1, closed ? -1 : undefined).split(")(", MAX_GROUPS + 1);
+  }
+
+  const object = closed && groups.length <= MAX_GROUPS ? (OBJECTS.get(obis) ?? findObject(obis)) : undefined;
+  // A number takes no text, and a message pays for itself once it is decoded.
+  const cost = object?.shape && object.shape !== "message" ? size + NAME_BYTES * groups.length : 0;
+  if (object && cost <= draft.room && readObject(draft, object, groups)) draft.room -= cost;
+  else keep(draft, obis, groups, size);
+}
+
+function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
   if (object.shape) return SHAPES[object.shape](draft, groups, object);
   const { electricity } = draft.reading;
   const value = groups.length === 1 ? readQuantity(groups[0], object.quantity) : undefined;
@@ -91,13 +111,17 @@ function readObject(draft: Draft, object: ReturnType<typeof findObject>, groups:
   return true;
 }
 
-function keep(reading: Reading, obis: string, values: string[]): void {
-  const { other } = reading;
-  let groups = values.length;
-  if (groups > 1) for (const line of other) groups += line.values.length;
-  if (other.length < MAX_OTHER_LINES && values.length <= MAX_GROUPS && groups <= MAX_OTHER_GROUPS) {
-    other.push({ obis, values });
-  } else reading.other_omitted = (reading.other_omitted ?? 0) + 1;
+function keep(draft: Draft, obis: string, values: string[], size: number): void {
+  const { other } = draft.reading;
+  const fits = size <= draft.otherRoom && values.length <= Math.min(MAX_GROUPS, draft.otherGroups);
+  if (!fits || other.length >= MAX_OTHER_LINES) return omit(draft.reading);
+  other.push({ obis, values });
+  draft.otherRoom -= size;
+  draft.otherGroups -= values.length;
+}
+
+function omit(reading: Reading): void {
+  reading.other_omitted = (reading.other_omitted ?? 0) + 1;
 }
 
 function chooseId({ meter }: Reading): void {

@@ -5,8 +5,9 @@ export interface Quantity {
   readonly unit: string;
   /** How most meters end a line of this quantity, as in "*kWh)". A value without a unit has this one. */
   readonly ending: string;
-  /** The exponent that goes with that ending. */
+  /** The exponent that goes with that ending, and the same as a whole number to multiply by. */
   readonly exponent: string;
+  readonly factor: number;
   /** For each lower-case unit, the exponent that converts it. */
   readonly exponents: ReadonlyMap<string, string>;
   readonly min: number;
@@ -23,7 +24,7 @@ function quantity(unit: string, powers: Record<string, number>, min = -HUGE, max
   }
   const [usual] = Object.keys(powers);
   const exponent = exponents.get(usual.toLowerCase()) as string;
-  return frozen({ unit, ending: usual ? `*${usual})` : ")", exponent, exponents, min, max });
+  return frozen({ unit, ending: usual ? `*${usual})` : ")", exponent, factor: +`1${exponent}`, exponents, min, max });
 }
 
 // Letter case is not to be trusted, so an "m" is milli for volts and amperes, and mega for the rest.

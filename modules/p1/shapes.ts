@@ -11,16 +11,14 @@ import { readTimestamp } from "./timestamp.js";
 
 type Reader = (draft: Draft, groups: string[], object: Special) => boolean;
 
-/** Puts a time and a value in that order. A time has at least twelve characters, and neither unit nor point. */
-function timeFirst(a: string, b: string): [string, string] {
-  return a.length < 12 || a.includes("*") || a.includes(".") ? [b, a] : [a, b];
-}
+/** A time has at least twelve characters, and neither unit nor point. */
+const isTime = (group: string): boolean => group.length >= 12 && !group.includes("*") && !group.includes(".");
 
 function readPeak(draft: Draft, a: string, b: string): MonthPeak | undefined {
-  const [time, value] = timeFirst(a, b);
-  const power = readQuantity(value, POWER);
+  const timeFirst = isTime(a);
+  const power = readQuantity(timeFirst ? b : a, POWER);
   if (power === undefined) return undefined;
-  const timestamp = readTimestamp(time, draft.utcOffsetMin);
+  const timestamp = readTimestamp(timeFirst ? a : b, draft.utcOffsetMin);
   return timestamp ? { timestamp, power_w: power } : { power_w: power };
 }
 
@@ -36,7 +34,8 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
   identifier: ({ reading, kernels }, groups, { name }) =>
     groups.length === 1 && put(reading.meter, name as string, readIdentifier(kernels, groups[0])),
 
-  message({ reading, kernels }, groups, object) {
+  message(draft, groups, object) {
+    const { reading, kernels } = draft;
     const channel = object.channel as number;
     if (groups.length !== 1 || reading.messages?.some((message) => message.channel === channel)) return false;
     if (groups[0] === "") return true;
@@ -44,6 +43,9 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
     const text = bytes ? kernels.text(bytes) : groups[0];
     // Hex that is not text stays whole in `other`.
     if (text.includes("\ufffd")) return false;
+    const size = kernels.bytes(JSON.stringify(text)).length;
+    if (size > draft.room) return false;
+    draft.room -= size;
     (reading.messages ??= []).push({ channel, text });
     return true;
   },
@@ -84,10 +86,10 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
     const log: Reading["power_failure_log"] = [];
     if (groups.length === 1 ? +groups[0] !== 0 : groups.length % 2 !== 0 || !groups[1].includes(":")) return false;
     for (let at = 2; at < groups.length; at += 2) {
-      const [time, value] = timeFirst(groups[at], groups[at + 1]);
-      const duration = readQuantity(value, DURATION);
+      const timeFirst = isTime(groups[at]);
+      const duration = readQuantity(groups[timeFirst ? at + 1 : at], DURATION);
       if (duration === undefined) return false;
-      const end = readTimestamp(time, utcOffsetMin);
+      const end = readTimestamp(groups[timeFirst ? at : at + 1], utcOffsetMin);
       log.push(end ? { end, duration_s: duration } : { duration_s: duration });
     }
     return put(reading, "power_failure_log", log);
@@ -103,8 +105,9 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
 
   mbus_value(draft, groups, { channel }) {
     if (groups.length > 2) return false;
-    const pair = timeFirst(groups[0], groups[1] ?? "");
-    return readIndex(draft, channel as number, pair[0], pair[1]);
+    const a = groups[0];
+    const b = groups[1] ?? "";
+    return isTime(a) ? readIndex(draft, channel as number, a, b) : readIndex(draft, channel as number, b, a);
   },
 
   // DSMR 2 and 3: (time)(status)(period)(count)(object)(unit)(value).
