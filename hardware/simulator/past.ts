@@ -17,7 +17,7 @@ export function simulatePast(board: HistoryBoard, meter: MeterName, utcMs: numbe
   const { kernels } = board;
   const { offsetMin } = METERS[meter];
   const household = new Household();
-  const log = new Log(board, new Calendar({ utc_offset_min: offsetMin, summer_time: true }));
+  const log = Log.open(board, new Calendar({ utc_offset_min: offsetMin, summer_time: true }));
   const recorder = new Recorder(kernels, log);
   // One real reading gives the ids, and the series that this meter has.
   const reading = parseTelegram(kernels, kernels.bytes(telegramText(meter, household, utcMs)), "none", offsetMin);

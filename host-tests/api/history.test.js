@@ -87,29 +87,31 @@ describe("/api/history", () => {
   });
 
   describe("during a long download", () => {
-    function download(meanwhile) {
+    function download(meanwhile, version = "1.0") {
       const own = new House(15 * MINUTE).run(20 * DAY);
       const { board } = own.rig;
       own.rig.patch({});
       const client = dial(board, 80);
-      client.send(`GET /api/history?resolution=quarter HTTP/1.0\r\nHost: ${board.network.home}\r\n\r\n`);
+      client.send(`GET /api/history?resolution=quarter HTTP/${version}\r\nHost: ${board.network.home}\r\n\r\n`);
       while (client.received.length < 5000) board.clock.advance(1);
       meanwhile(own, client);
       for (let ms = 0; !client.ended && ms < 20_000; ms += 10) board.clock.advance(10);
-      return JSON.parse(String(client.received).split("\r\n\r\n")[1]);
+      assert.ok(client.ended);
+      return String(client.received).split(/\r\n\r\n(.*)/s)[1];
     }
 
     it("counts a reading that arrives, once", () => {
-      const { rows, totals } = download((own, client) => {
+      const text = download((own, client) => {
         own.rig.feed(telegramAt(own.time + own.period), 10);
         assert.ok(!client.ended);
       });
+      const { rows, totals } = JSON.parse(text);
       assert.deepEqual([rows.length, totals.import_kwh], [20 * 96, 1728]);
     });
 
-    it("ends as valid JSON when the history is erased", () => {
-      const { rows, totals } = download(({ rig }) => rig.dongle.history.erase());
-      assert.equal(totals.import_kwh, (rows.length * 900) / 1000);
+    it("breaks off without its totals or its last chunk when the history is erased", () => {
+      const text = download(({ rig }) => rig.dongle.history.erase(), "1.1");
+      assert.ok(!text.includes("totals") && !text.endsWith("0\r\n\r\n"));
     });
   });
 });

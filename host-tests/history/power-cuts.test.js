@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { finish } from "#modules/history/steps.js";
 import { DAY, START, assertExact, countersAt, endOfLog, gapTo, openLog, recordTo } from "#support/history-log.js";
 import { NorFlash } from "#support/nor-flash.js";
 
@@ -109,11 +110,11 @@ describe("a power cut in the history loses at most the open quarter", function (
       const check = (flash) => {
         goesOn(flash.copy(), from);
         const log = openLog(flash);
-        log.dropFrom(from);
+        finish(log.dropFrom(from));
         assert.equal(endOfLog(log), from);
         goesOn(flash, from);
       };
-      const whole = everyCut(before, (log) => log.dropFrom(from), check, stride);
+      const whole = everyCut(before, (log) => finish(log.dropFrom(from)), check, stride);
       assert.equal(endOfLog(openLog(whole)), from);
       assertExact(recordTo(openLog(whole), from + 800));
     });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { finish } from "#modules/history/steps.js";
 import { DAY, START, assertExact, daysOf, endOfLog, entriesOf, gapTo } from "#support/history-log.js";
 import { missing, openLog, recordTo } from "#support/history-log.js";
 import { NorFlash, SECTOR, seeded } from "#support/nor-flash.js";
@@ -191,8 +192,8 @@ describe("the history's storage", function () {
 
   it("finds the gap around a quarter", () => {
     const log = recordTo(gapTo(recordTo(openLog(new NorFlash(8)), START + 336), START + 400), START + 900);
-    assert.equal(log.gapAt(START + 335).length, 64);
-    assert.equal(log.gapAt(START + 399).start, START + 336);
-    assert.equal(log.gapAt(START + 400), undefined);
+    assert.equal(finish(log.gapAt(START + 335)).length, 64);
+    assert.equal(finish(log.gapAt(START + 399)).start, START + 336);
+    assert.equal(finish(log.gapAt(START + 400)), undefined);
   });
 });

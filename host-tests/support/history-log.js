@@ -11,7 +11,7 @@ export const DAY = 96;
 export const START = Date.parse("2026-01-05T00:00:00+01:00") / 900_000;
 const BASE = [5_000_000, 70_000, 900_000, 1000, NaN];
 
-export const openLog = (flash) => new Log({ flash, kernels }, new Calendar({ utc_offset_min: 60, summer_time: true }));
+export const openLog = (flash) => Log.open({ flash, kernels }, new Calendar({ utc_offset_min: 60, summer_time: true }));
 
 /** What has been used between `START` and the quarter. */
 function usedBy(quarter) {

@@ -3,11 +3,12 @@ import type { Calendar, Resolution } from "../history/calendar.js";
 import type { Capacity } from "../history/capacity.js";
 import { QUARTER_MS } from "../history/entry.js";
 import type { History } from "../history/history.js";
+import type { Source } from "../history/rows.js";
 import type { Meter } from "../meter/meter.js";
 import type { Request, Response } from "../net/http-types.js";
 import { JSON_TYPE, failure, json, orUnavailable } from "../net/responses.js";
 import type { Route } from "../net/route.js";
-import { csvFormat, inPieces, jsonFormat } from "./history-formats.js";
+import { csvFormat, inPieces, jsonFormat, type Format } from "./history-formats.js";
 import { readIsoTime } from "./iso-time.js";
 
 interface Parts {
@@ -31,6 +32,21 @@ function quarterOf(text: string | undefined, otherwise: number, calendar: Calend
   return Math.min(LAST_QUARTER, Math.max(FIRST_QUARTER, Math.ceil(readIsoTime(text, calendar) / QUARTER_MS)));
 }
 
+/** Throws once rows have been removed under it, so that the client gets a reset and not an answer that looks whole. */
+function* unlessRemoved(history: History, source: Source, pieces: Iterator<string>): Generator<string> {
+  for (let generation; ;) {
+    while (history.busy) yield "";
+    generation ??= source.log.generation;
+    if (history.source !== source || source.log.generation !== generation) {
+      throw new Error("The history was erased or changed during a download.");
+    }
+    const { done, value } = pieces.next();
+    if (done) return;
+    yield value;
+  }
+}
+frozen(unlessRemoved.prototype);
+
 function rows({ history }: Parts, { query }: Request): Response {
   const refuse = (message: string): Response => failure(400, "bad_query", message);
   for (const [name, choices] of Object.entries(CHOICES)) {
@@ -49,17 +65,18 @@ function rows({ history }: Parts, { query }: Request): Response {
     }
     if (from > to) return refuse("from must not be later than to.");
 
-    const range = { resolution, from, to };
+    const body = (format: Format): Iterator<string> =>
+      unlessRemoved(history, source, inPieces(source, { resolution, from, to }, format));
     if (query.get("format") !== "csv") {
       const head = { resolution, simulated: history.simulated || undefined };
-      return { status: 200, type: JSON_TYPE, body: inPieces(source, range, jsonFormat(calendar, head)) };
+      return { status: 200, type: JSON_TYPE, body: body(jsonFormat(calendar, head)) };
     }
     const name = `p1-dongle-${history.simulated ? "simulated-" : ""}${resolution}.csv`;
     return {
       status: 200,
       type: "text/csv; charset=utf-8",
       headers: { "Content-Disposition": `attachment; filename="${name}"` },
-      body: inPieces(source, range, csvFormat(calendar, query.get("separator") === "semicolon" ? ";" : ",")),
+      body: body(csvFormat(calendar, query.get("separator") === "semicolon" ? ";" : ",")),
     };
   });
 }

@@ -1,17 +1,21 @@
 // Listens to the meter, chooses the clock, and keeps a failing flash from costing anything else.
 
 import { SECTOR_BYTES, type Board, type Timer } from "../board.js";
+import { frozen } from "../frozen.js";
 import type { Meter, MeterListener, Sample } from "../meter/meter.js";
 import { NetworkTime } from "../net/sntp.js";
+import type { Reading } from "../p1/reading.js";
 import type { Settings } from "../store/schema.js";
 import type { SettingsStore } from "../store/settings.js";
 import { Calendar } from "./calendar.js";
 import { capacityOf, type Capacity } from "./capacity.js";
+import { Chore } from "./chore.js";
 import { QUARTER_MS } from "./entry.js";
 import { Log } from "./log.js";
 import { Month } from "./month.js";
 import { Recorder } from "./recorder.js";
 import type { Source } from "./rows.js";
+import type { Steps } from "./steps.js";
 
 /** A meter that had the time gets this long to find it again, before the board's clock takes over. */
 const CLOCK_PATIENCE_MS = 5 * 60_000;
@@ -46,6 +50,7 @@ export class History implements MeterListener {
   #clock: HistoryStatus["clock"];
   #meterTimeAt = -Infinity;
   #failedAt: number | undefined;
+  #chore: Chore | undefined;
   #summing: Timer | undefined;
   #erasing: Timer | undefined;
   #afterErase: (() => void) | undefined;
@@ -78,25 +83,43 @@ export class History implements MeterListener {
     return this.#summing !== undefined;
   }
 
+  /** Whether the log is being put in order, and cannot be read for a moment. */
+  get busy(): boolean {
+    return this.#chore !== undefined;
+  }
+
   onSample({ reading, instant }: Sample): void {
+    // However fast readings come, each finds the work of the last one done.
+    this.#chore?.finish();
     const now = this.#parts.board.clock.now();
     if (this.#erasing || now - (this.#failedAt ?? -Infinity) < RETRY_MS) return;
-    if (this.#failedAt !== undefined) this.#open();
     const time = this.#timeOf(instant, now);
+    if (this.#failedAt !== undefined) return this.#begin(this.reopen(time, reading));
     if (time === undefined || !this.source) return;
     try {
       const { log, recorder } = this.source;
       const end = log.counters?.start;
-      recorder.record(time, reading);
-      this.#sumMonth(end !== log.counters?.start);
+      const rest = recorder.record(time, reading);
+      if (rest) this.#begin(rest);
+      else this.#sumMonth(end !== log.counters?.start);
     } catch (error) {
       this.#fail(error);
     }
   }
 
+  // Not private, since its prototype must be frozen from outside.
+  *reopen(time: number | undefined, reading: Reading): Steps {
+    const { board } = this.#parts;
+    const log = new Log(board, new Calendar(this.#zone));
+    yield* log.recover();
+    const { recorder } = this.#use(log);
+    if (time !== undefined) yield* recorder.record(time, reading) ?? [];
+  }
+
   configure(): void {
     const zone = this.#parts.settings.values.meter;
     if (zone === this.#zone) return this.#sumMonth(false);
+    this.#chore?.finish();
     this.#zone = zone;
     this.#dropNetworkTime();
     if (this.source) this.source.log.calendar = new Calendar(zone);
@@ -107,7 +130,8 @@ export class History implements MeterListener {
   erase(done?: () => void): void {
     const { clock, flash, system } = this.#parts.board;
     let offset = 0;
-    this.source = this.#month = undefined;
+    this.#chore?.cancel();
+    this.source = this.#month = this.#chore = undefined;
     this.simulated = false;
     if (done || !this.#erasing) this.#afterErase = done;
     this.#erasing?.cancel();
@@ -130,20 +154,31 @@ export class History implements MeterListener {
 
   close(): void {
     this.#parts.meter.forget(this);
+    this.#chore?.cancel();
     this.#summing?.cancel();
     this.#erasing?.cancel();
     this.#dropNetworkTime();
   }
 
   #open(): void {
-    const { board } = this.#parts;
     try {
-      const log = new Log(board, new Calendar(this.#zone));
-      this.source = { log, recorder: new Recorder(board.kernels, log) };
-      this.#failedAt = undefined;
+      this.#use(Log.open(this.#parts.board, new Calendar(this.#zone)));
     } catch (error) {
       this.#fail(error);
     }
+  }
+
+  #use(log: Log): Source {
+    this.#failedAt = undefined;
+    return (this.source = { log, recorder: new Recorder(this.#parts.board.kernels, log) });
+  }
+
+  #begin(steps: Steps): void {
+    this.#chore = new Chore(this.#parts.board.clock, steps, (failure) => {
+      this.#chore = undefined;
+      if (failure) this.#fail(failure.error);
+      else this.#sumMonth(true);
+    });
   }
 
   #fail(error: unknown): void {
@@ -160,7 +195,7 @@ export class History implements MeterListener {
       this.#dropNetworkTime();
       return instant;
     }
-    if (now - this.#meterTimeAt < CLOCK_PATIENCE_MS) return undefined;
+    if (now - this.#meterTimeAt < CLOCK_PATIENCE_MS) return (this.#clock = undefined);
     const time = board.system.utcMs() ?? (this.#networkTime ??= new NetworkTime(board, this.#zone.time_server)).utcMs();
     this.#clock = time === undefined ? undefined : "board";
     return time;
@@ -174,7 +209,7 @@ export class History implements MeterListener {
   #sumMonth(grown: boolean): void {
     const { source } = this;
     const { board, settings } = this.#parts;
-    if (!source?.recorder.time) return;
+    if (!source?.recorder.time || this.#chore) return;
     const quarter = Math.floor(source.recorder.time / QUARTER_MS);
     const limitW = settings.values.capacity.limit_w;
     try {
@@ -199,10 +234,15 @@ export class History implements MeterListener {
       return ["failed", "The flash memory fails, so nothing is recorded. It is tried again every 15 minutes."];
     }
     if (!meter.current) return ["waiting", "Nothing is recorded until the meter is read."];
+    if (!this.#clock && board.clock.now() - this.#meterTimeAt < CLOCK_PATIENCE_MS) {
+      return ["no_time", "The meter has lost its clock. Recording waits up to five minutes for it to come back."];
+    }
     if (!this.#clock) {
       return ["no_time", "The meter has no clock, and no time server has answered. Check meter.time_server."];
     }
     const { log, recorder } = this.source;
+    if (this.#chore && recorder.behind)
+      return ["clock_behind", "The clock went back, and the history is being checked."];
     if (!recorder.behind) return ["recording", "The history is being recorded."];
     const end = log.calendar.format(log.counters?.start ?? 0);
     return [
@@ -211,3 +251,4 @@ export class History implements MeterListener {
     ];
   }
 }
+frozen(History.prototype.reopen.prototype);

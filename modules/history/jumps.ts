@@ -1,9 +1,11 @@
 // Which is wrong when the clock stands before the log's end: the clock now, or the clock then?
 
+import { frozen } from "../frozen.js";
 import type { Reading } from "../p1/reading.js";
 import { EXPORT, IMPORT, QUARTERS_PER_DAY, QUARTER_MS, endOf, type Counters } from "./entry.js";
 import type { Log } from "./log.js";
 import { observe } from "./observe.js";
+import type { Steps } from "./steps.js";
 
 /** No more than this is ever removed. */
 const UNDO_QUARTERS = 28 * QUARTERS_PER_DAY;
@@ -30,7 +32,13 @@ export function isOld({ values }: Counters, reading: Reading): boolean {
  * Removes what was recorded while the clock was ahead, if that is the likelier story, and says whether it did.
  * `old` readings never cost a measured quarter, but the telegram that jumped may have had a wild total too.
  */
-export function undoJump(log: Log, { since, size }: Setback, time: number, step: number, old: boolean): boolean {
+export function* undoJump(
+  log: Log,
+  { since, size }: Setback,
+  time: number,
+  step: number,
+  old: boolean,
+): Steps<boolean> {
   const end = (log.counters as Counters).start;
   const quarter = Math.floor(since / QUARTER_MS);
   const lasted = time - since;
@@ -38,7 +46,7 @@ export function undoJump(log: Log, { since, size }: Setback, time: number, step:
   const outweighs = (tail: number): boolean =>
     tail <= UNDO_QUARTERS && (far || tail === 0) && lasted >= Math.max(LASTING_MS, tail * QUARTER_MS);
 
-  const gap = log.gapAt(quarter);
+  const gap = yield* log.gapAt(quarter);
   if (gap) {
     const tail = end - endOf(gap);
     if (old && tail > 0) return false;
@@ -47,18 +55,19 @@ export function undoJump(log: Log, { since, size }: Setback, time: number, step:
       ? gap.length >= 2 * QUARTERS_PER_DAY && wh < IDLE_WH * gap.length
       : Math.abs(size - gap.length * QUARTER_MS) <= TOLERANCE_MS;
     if (!(fits && tail <= UNDO_QUARTERS && (tail === 0 || lasted >= LASTING_MS)) && !outweighs(tail)) return false;
-    log.dropFrom(gap.start);
+    yield* log.dropFrom(gap.start);
     return true;
   }
 
   // A history that began at a wrong date has no gap to go back to.
   const start = firstEntryStart(log) ?? end;
   if (start <= quarter || (old && start < end) || !outweighs(end - start)) return false;
-  log.dropFrom(start);
+  yield* log.dropFrom(start);
   const lastWrong = Math.floor((since - Math.min(step, 4 * QUARTER_MS)) / QUARTER_MS);
-  log.setCounters({ ...(log.counters as Counters), start: lastWrong - (end - start) });
+  if (log.counters) log.setCounters({ ...log.counters, start: lastWrong - (end - start) });
   return true;
 }
+frozen(undoJump.prototype);
 
 function firstEntryStart(log: Log): number | undefined {
   for (const ring of [log.days, log.quarters]) {

@@ -1,6 +1,7 @@
 // The two rings. Quarters are the truth; days are summed from them, and outlive them.
 
 import { SECTOR_BYTES } from "../board.js";
+import { frozen } from "../frozen.js";
 import type { Calendar } from "./calendar.js";
 import type { Cursor } from "./cursor.js";
 import { addEntry, addValues, endOf, entryOf, noValues, partOf, reaches } from "./entry.js";
@@ -8,6 +9,7 @@ import type { Counters, Entry } from "./entry.js";
 import { timeAfter } from "./records.js";
 import { Ring } from "./ring.js";
 import type { HistoryBoard } from "./sectors.js";
+import { finish, type Steps } from "./steps.js";
 
 /** 38 of 160 sectors hold days. */
 const DAY_SHARE = 38 / 160;
@@ -15,10 +17,29 @@ const DAY_SHARE = 38 / 160;
 const REBUILT_SECTORS = 34;
 
 /** The next entry that reaches the quarter. */
-function nextEntry(cursor: Cursor, quarter: number): Entry | undefined {
-  for (let record; (record = cursor.next());) if (record.kind === "entry" && reaches(record, quarter)) return record;
+function* nextEntry(cursor: Cursor, quarter: number): Steps<Entry | undefined> {
+  for (let record; (record = cursor.next());) {
+    yield;
+    if (record.kind === "entry" && reaches(record, quarter)) return record;
+  }
   return undefined;
 }
+frozen(nextEntry.prototype);
+
+/** The newest quarters are lost, and the stored days still know their sum. */
+function* lostQuarters({ days, quarters }: Log, end: number, daysEnd: number): Steps<Entry> {
+  const values = noValues();
+  let from = end;
+  for (let cursor = days.cursor(end), day; (day = yield* nextEntry(cursor, end));) {
+    from = Math.min(from, day.start);
+    addValues(values, day.values);
+  }
+  for (let cursor = quarters.cursor(from), entry; (entry = yield* nextEntry(cursor, from));) {
+    partOf(entry, from, Infinity).values.forEach((value, series) => (values[series] -= value || 0));
+  }
+  return entryOf(end, daysEnd - end, values);
+}
+frozen(lostQuarters.prototype);
 
 export class Log {
   readonly quarters: Ring;
@@ -38,7 +59,18 @@ export class Log {
     this.calendar = calendar;
     this.quarters = new Ring(board, 0, sectors - daySectors);
     this.days = new Ring(board, sectors - daySectors, daySectors);
-    this.#recover();
+  }
+
+  /** For where there is time to do it in one go. */
+  static open(board: HistoryBoard, calendar: Calendar): Log {
+    const log = new Log(board, calendar);
+    finish(log.recover());
+    return log;
+  }
+
+  /** Whether no time has been recorded yet. The counters may then be from the middle of their quarter. */
+  get blank(): boolean {
+    return this.#daysEnd === 0 && !this.openDay?.length;
   }
 
   /** For the first counters, and for a meter that is new. `start` must be the log's end, if it has one. */
@@ -55,54 +87,42 @@ export class Log {
   }
 
   /** A gap that holds the quarter or starts right after it. */
-  gapAt(quarter: number): Entry | undefined {
+  *gapAt(quarter: number): Steps<Entry | undefined> {
     const cursor = this.quarters.cursor(quarter);
-    for (let entry; (entry = nextEntry(cursor, quarter)) && entry.start <= quarter + 1;) {
+    for (let entry; (entry = yield* nextEntry(cursor, quarter)) && entry.start <= quarter + 1;) {
       if (entry.length > 1) return entry;
     }
     return undefined;
   }
 
   /** Removes the entry that starts at the quarter, and all after it. Days go first: a cut then only undoes that. */
-  dropFrom(quarter: number): void {
+  *dropFrom(quarter: number): Steps {
+    this.generation++;
     for (const ring of [this.days, this.quarters]) {
       const cursor = ring.cursor(quarter);
-      if (nextEntry(cursor, quarter)) ring.truncate(cursor);
+      if (yield* nextEntry(cursor, quarter)) ring.truncate(cursor);
     }
-    this.generation++;
-    this.#recover();
+    yield* this.recover();
   }
 
-  #recover(): void {
+  /** Finds the log's end, and sums the days that are missing. The log is of no use before this has ended. */
+  *recover(): Steps {
     this.counters = this.openDay = undefined;
     this.#daysEnd = 0;
-    this.days.recover((day) => (this.#daysEnd = timeAfter(day)) > 0);
-    this.quarters.recover((record) => {
+    yield* this.days.recover((day) => (this.#daysEnd = timeAfter(day)) > 0);
+    yield* this.quarters.recover((record) => {
       if (record.kind === "counters") this.counters = record;
       else this.#advance(record);
       return this.counters !== undefined;
     });
     const end = (this.counters as Counters | undefined)?.start;
     if (end === undefined) return;
-    if (end < this.#daysEnd) return this.#bridgeToDays(end);
+    if (end < this.#daysEnd) return this.append(yield* lostQuarters(this, end, this.#daysEnd));
     const limit = this.quarters.startOfNewest(REBUILT_SECTORS);
     const from = limit > this.#daysEnd ? Math.max(this.#daysEnd, this.calendar.startOf("day", limit)) : this.#daysEnd;
-    const cursor = this.quarters.cursor(from);
-    for (let entry; (entry = nextEntry(cursor, from));) this.#addToDays(entry);
-  }
-
-  /** The newest quarters are lost, and the stored days still know their sum. */
-  #bridgeToDays(end: number): void {
-    const values = noValues();
-    let from = end;
-    for (let cursor = this.days.cursor(end), day; (day = nextEntry(cursor, end));) {
-      from = Math.min(from, day.start);
-      addValues(values, day.values);
+    for (let cursor = this.quarters.cursor(from), record; (record = cursor.next()); yield) {
+      if (record.kind === "entry" && reaches(record, from)) this.#addToDays(record);
     }
-    for (let cursor = this.quarters.cursor(from), entry; (entry = nextEntry(cursor, from));) {
-      partOf(entry, from, Infinity).values.forEach((value, series) => (values[series] -= value || 0));
-    }
-    this.append(entryOf(end, this.#daysEnd - end, values));
   }
 
   #advance(entry: Entry): void {
@@ -137,3 +157,6 @@ export class Log {
     this.openDay = undefined;
   }
 }
+frozen(Log.prototype.gapAt.prototype);
+frozen(Log.prototype.dropFrom.prototype);
+frozen(Log.prototype.recover.prototype);

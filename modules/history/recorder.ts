@@ -1,6 +1,7 @@
 // From readings to entries. It knows no clock but the times that it is given, so a replay builds the same history.
 
 import type { Kernels } from "../board.js";
+import { frozen } from "../frozen.js";
 import type { Reading } from "../p1/reading.js";
 import { IMPORT, QUARTER_MS, SERIES_COUNT, entryOf, noValues } from "./entry.js";
 import type { Counters, Entry, Values } from "./entry.js";
@@ -8,6 +9,7 @@ import { isOld, undoJump, type Setback } from "./jumps.js";
 import type { Log } from "./log.js";
 import { observe, type Observation } from "./observe.js";
 import { Series } from "./series.js";
+import type { Steps } from "./steps.js";
 
 const MINUTE_MS = 60_000;
 /** The counters at a quarter's edge are known if the readings around it are this close, or one is this near to it. */
@@ -56,9 +58,30 @@ export class Recorder {
     return { since, wh: this.#openWh() - (this.#joined?.wh ?? 0) };
   }
 
-  record(time: number, reading: Reading): void {
-    if (!this.#follow(time, reading)) return;
+  /** Where a jump of the clock needs looking into, it gives the rest of the work. That must end before the next call. */
+  record(time: number, reading: Reading): Steps | undefined {
+    const undoing = this.#follow(time, reading);
+    if (undoing) return this.takeAfter(undoing, time, reading);
+    this.#take(time, reading);
+    return undefined;
+  }
+
+  // Not private, since its prototype must be frozen from outside.
+  *takeAfter(undoing: Steps<boolean>, time: number, reading: Reading): Steps {
+    if (yield* undoing) {
+      this.#setback = undefined;
+      this.#skew = 0;
+      this.#resume();
+      this.behind = time < this.time;
+    }
+    this.#take(time, reading);
+  }
+
+  #take(time: number, reading: Reading): void {
+    if (this.behind) return;
+    if (time < this.time) this.#resume();
     const first = !this.#log.counters;
+    const unwatched = Number.isNaN(this.#series[IMPORT].last);
     const seen = this.#judge(time, reading);
     if (!seen) return;
     if (first) this.time = time;
@@ -71,12 +94,13 @@ export class Recorder {
     if (next < quarter) this.#close(quarter, time, seen);
     seen.forEach((observation, index) => observation && this.#series[index].take(observation, time));
     this.time = time;
-    if (!first && next > quarter) return;
-    this.#joined = first || this.#log.counters?.start !== quarter ? { at: time, wh: this.#openWh() } : undefined;
+    const missed = unwatched || this.#log.blank;
+    if (!unwatched && next > quarter && (this.#joined || !missed)) return;
+    this.#joined = missed || this.#log.counters?.start !== quarter ? { at: time, wh: this.#openWh() } : undefined;
   }
 
-  /** Deals with the clock's jumps, and says whether the time is one that can be recorded. */
-  #follow(time: number, reading: Reading): boolean {
+  /** Deals with the clock's jumps, and gives the work of undoing one if that is to be tried. */
+  #follow(time: number, reading: Reading): Steps<boolean> | undefined {
     const { counters } = this.#log;
     const end = (counters?.start ?? 0) * QUARTER_MS;
     const heardAt = this.#heardAt;
@@ -93,15 +117,9 @@ export class Recorder {
       const isNew = !this.#setback || step < 0;
       if (isNew) this.#setback = { since: time, size: (heardAt ?? NaN) - time };
       // Looking costs a sector's reading, so it is done once a quarter.
-      if ((isNew || time % QUARTER_MS < step) && undoJump(this.#log, this.#setback as Setback, time, step, old)) {
-        this.#setback = undefined;
-        this.#skew = 0;
-        this.#resume();
-        this.behind = time < this.time;
-      }
+      if (isNew || time % QUARTER_MS < step) return undoJump(this.#log, this.#setback as Setback, time, step, old);
     }
-    if (!this.behind && time < this.time) this.#resume();
-    return !this.behind;
+    return undefined;
   }
 
   #resume(): void {
@@ -188,3 +206,4 @@ export class Recorder {
     return this.#series[IMPORT].last - (this.#log.counters?.values[IMPORT] ?? NaN);
   }
 }
+frozen(Recorder.prototype.takeAfter.prototype);

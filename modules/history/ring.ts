@@ -1,10 +1,12 @@
 // An append-only log of records on a ring of sectors. Nothing that counts is ever written over.
 
 import { SECTOR_BYTES } from "../board.js";
+import { frozen } from "../frozen.js";
 import { Cursor } from "./cursor.js";
 import type { Counters } from "./entry.js";
 import { ERASED_WORD, encode, timeAfter, type LogRecord, type Place } from "./records.js";
 import { HEADER_BYTES, MAX_TRIES, Sectors, type HistoryBoard } from "./sectors.js";
+import type { Steps } from "./steps.js";
 
 export class Ring implements Place {
   /** The quarter at which the last record ends. */
@@ -36,7 +38,7 @@ export class Ring implements Place {
   }
 
   /** Finds the end of the log. `visit` is shown ever more of the newest sectors, until it says true. Call it first. */
-  recover(visit: (record: LogRecord) => boolean): void {
+  *recover(visit: (record: LogRecord) => boolean): Steps {
     const sectors = this.#sectors;
     let found = false;
     this.#hasCounters = false;
@@ -46,6 +48,7 @@ export class Ring implements Place {
       for (let record; (record = cursor.next());) {
         this.#hasCounters ||= record.kind === "counters" && cursor.sequence === sectors.newest;
         found = visit(record) || found;
+        yield;
       }
       this.time = cursor.time;
       this.#offset = cursor.offset;
@@ -102,3 +105,4 @@ export class Ring implements Place {
     this.#offset = struck ? this.#offset + 2 * used : SECTOR_BYTES;
   }
 }
+frozen(Ring.prototype.recover.prototype);
