@@ -1,0 +1,50 @@
+// Runs the firmware under callgrind, which writes a count of instructions after each timer callback.
+
+import { execFileSync } from "node:child_process";
+import { createReadStream, statSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { startFirmware, until } from "#support/firmware.js";
+
+/** Sockets are polled from a timer too, so every turn goes through this function of the SDK. */
+const TURN = "modTimerExecuteOne";
+export const PATIENCE_MS = 120_000;
+
+export async function startCounted(program, folder, flags) {
+  const [file, clock] = [`${folder}/counts`, `${folder}/clock.so`];
+  execFileSync("cc", ["-shared", "-fPIC", "-o", clock, fileURLToPath(new URL("turns-clock.c", import.meta.url))]);
+  const options = [`--dump-after=${TURN}`, "--combine-dumps=yes", "--dump-line=no", `--callgrind-out-file=${file}`];
+  const command = ["env", `LD_PRELOAD=${clock}`, "valgrind", "-q", "--tool=callgrind", ...options, program];
+  const firmware = await startFirmware([...flags, "--data", folder], command);
+  let [offset, rest] = [0, ""];
+
+  async function read() {
+    const counts = [];
+    const { size } = statSync(file);
+    if (size === offset) return counts;
+    for await (const text of createReadStream(file, { start: offset, end: size - 1, encoding: "latin1" })) {
+      const lines = rest + text;
+      const end = lines.lastIndexOf("\n") + 1;
+      for (const [, count] of lines.slice(0, end).matchAll(/^totals: (\d+)$/gm)) counts.push(Number(count));
+      rest = lines.slice(end);
+    }
+    offset = size;
+    return counts;
+  }
+
+  return {
+    ...firmware,
+    skipQuarter: () => process.kill(firmware.pid, "SIGUSR1"),
+    /** The instructions of each turn since the last call, once the firmware has gone quiet. The first is the start. */
+    async turns() {
+      const counts = [];
+      const quiet = async () => {
+        counts.push(...(await read()));
+        return counts.length > 12 && counts.slice(-12).every((count) => count < 200_000);
+      };
+      counts.push(...(await read()));
+      const known = counts.length;
+      await until(async () => (await quiet()) && counts.length > known + 12, undefined, PATIENCE_MS);
+      return counts;
+    },
+  };
+}

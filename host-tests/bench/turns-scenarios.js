@@ -1,0 +1,124 @@
+// What the firmware is put through, in this order. Each step checks that it took the path that it is named after.
+
+import assert from "node:assert/strict";
+import { createSocket } from "node:dgram";
+import { mkdirSync, readFileSync, renameSync, rmdirSync } from "node:fs";
+import dnsPacket from "dns-packet";
+import { SECTOR_BYTES } from "#modules/board.js";
+import { LOOPBACK } from "#support/dns.js";
+import { makeImage } from "#support/image.js";
+import { KEY, OTHER_KEY } from "#support/telegrams.js";
+import { NOW, historyFile } from "./turns-history.js";
+import { PASSWORD } from "./turns-rig.js";
+
+const [MINUTE, DAY] = [60_000, 86_400_000];
+const ON = { enabled: true };
+const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const historyIs = (rig, state) => rig.status(({ history }) => history.state === state);
+
+/** A piece of a download costs the same wherever it lies, so a range of many pieces stands for the whole. */
+const download = (resolution, days) => async (rig) => {
+  const path = `/api/history?resolution=${resolution}&from=${new Date(NOW - days * DAY).toISOString()}`;
+  const [json, csv] = await rig.ask(path, `${path}&format=csv&separator=semicolon`);
+  assert.ok(JSON.parse(json).rows.length > 10);
+  assert.equal(csv.split("\r\n").length - 2, JSON.parse(json).rows.length);
+};
+
+const fourAtOnce = (call) => (rig) => rig.ask(...times(4, () => call));
+const afterReading = (work) => async (rig) => (await rig.send(rig.frame()), work(rig));
+
+export const SCENARIOS = {
+  async "the claim, which turns every output on"(rig) {
+    await rig.patch({
+      admin: { password: PASSWORD },
+      mqtt: { ...ON, host: LOOPBACK, port: rig.brokerServer.address().port },
+      raw_tcp: { ...ON, port: rig.ports.raw },
+      blue_xml: { ...ON, port: rig.ports.xml },
+      homewizard: ON,
+    });
+    await rig.status(({ outputs }) => outputs.mqtt.state === "connected");
+  },
+  "four WebSockets and two streams open": (rig) => rig.join(),
+  async "the first telegram, MQTT discovery and the month's sum"(rig) {
+    await rig.send(rig.frame());
+    assert.ok(JSON.parse(await rig.ask("/api/capacity")).month_peak_w > 0);
+    await rig.until(() => rig.configurations > 20);
+  },
+  async telegrams(rig) {
+    for (let count = 0; count < 10; count++) await rig.send(rig.frame({ stepMs: 5000 }));
+  },
+  async "12 KB telegrams"(rig) {
+    for (let count = 0; count < 3; count++) await rig.send(rig.frame({ long: true }));
+  },
+  "a backlog of eight telegrams": (rig) => rig.send(...times(8, () => rig.frame())),
+  "the page and its first calls": (rig) => rig.ask("/", "/api/setup", "/api/status", "/api/capacity"),
+  "/api/status, four at once": fourAtOnce("/api/status"),
+  "/metrics, four at once": afterReading(fourAtOnce("/metrics")),
+  "HomeWizard's data, four at once": afterReading(fourAtOnce("/api/v1/data")),
+  "quarters as JSON and CSV at once": download("quarter", 5),
+  "hours as JSON and CSV at once": download("hour", 8),
+  "days as JSON and CSV at once": download("day", 440),
+  "months as JSON and CSV at once": download("month", 440),
+  async "mDNS queries"(rig) {
+    const { name } = JSON.parse(await rig.ask("/api/setup"));
+    const names = [`${name}.local`, "_http._tcp.local", "_hwenergy._tcp.local", "_services._dns-sd._udp.local"];
+    const questions = names.map((name, index) => ({ name, type: index === 0 ? "A" : "PTR" }));
+    let answers = 0;
+    const socket = createSocket("udp4")
+      .bind(0, LOOPBACK)
+      .on("message", () => answers++);
+    times(8, (id) => socket.send(dnsPacket.encode({ type: "query", id, questions }), rig.ports.mdns, LOOPBACK));
+    await rig.until(() => answers > 0).finally(() => socket.close());
+  },
+  "the right password, four at once": fourAtOnce({ path: "/api/settings", password: PASSWORD }),
+  "a wrong password, four at once": fourAtOnce({ path: "/api/settings", password: "not the one", status: [401] }),
+  "a settings change that sums the month anew": (rig) => rig.patch({ capacity: { limit_w: 3000 } }),
+  async "a new password, with the old one not yet proven"(rig) {
+    await rig.patch({ admin: { password: PASSWORD } });
+    await rig.patch({ admin: { password: PASSWORD } });
+  },
+  async "a key trial"(rig) {
+    await rig.patch({ meter: { key: OTHER_KEY } });
+    await rig.bridge.send(rig.frame());
+    await rig.status(({ counters }) => counters.key_wrong > 0);
+    await rig.patch({ meter: { key: KEY } });
+    await rig.status(({ meter }) => meter.key_verdict === "right");
+  },
+  async "a clock jump that is undone"(rig) {
+    // It is stored once the wrong clock has passed the edge of a quarter.
+    for (const minutes of [0, 10]) await rig.send(rig.frame({ aheadMs: 10 * DAY + minutes * MINUTE }));
+    const rowsAhead = async () => JSON.parse(await rig.ask("/api/history?from=2026-02-02")).rows.length;
+    assert.ok((await rowsAhead()) > 0);
+    await rig.send(rig.frame());
+    await historyIs(rig, "recording");
+    assert.equal(await rowsAhead(), 0);
+  },
+  async "a flash failure, and the reopening"(rig) {
+    const file = historyFile(rig.folder);
+    renameSync(file, `${file}.away`);
+    mkdirSync(file);
+    await rig.send(rig.frame({ stepMs: 10 * MINUTE }));
+    await historyIs(rig, "failed");
+    rmdirSync(file);
+    renameSync(`${file}.away`, file);
+    rig.leave();
+    rig.firmware.skipQuarter();
+    await rig.status(({ system }) => system.uptime_s > 900);
+    await rig.status(({ outputs }) => outputs.mqtt.state === "connected");
+    await rig.join();
+    await rig.send(rig.frame());
+    await historyIs(rig, "recording");
+  },
+  async "midnight, a new month and a new sector"(rig) {
+    const headers = () => readFileSync(historyFile(rig.folder)).filter((_, at) => at % SECTOR_BYTES < 12);
+    const before = headers();
+    for (let count = 0; count < 10; count++) await rig.send(rig.frame({ stepMs: 10 * MINUTE }));
+    assert.notDeepEqual(headers(), before);
+  },
+  async "a firmware upload"(rig) {
+    // One that is whole would restart the firmware. Sent in chunks, this one is refused only at its end.
+    const body = makeImage().subarray(0, -16);
+    const [answer] = await rig.ask({ path: "/api/firmware", method: "POST", body, password: PASSWORD, status: [400] });
+    assert.ok(answer.includes(`after ${body.length} bytes`), answer);
+  },
+};

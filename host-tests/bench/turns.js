@@ -1,0 +1,53 @@
+// The longest turn of the event loop in each scenario, and the start, in instructions on the XS build.
+
+import { inTemporaryFolder } from "#support/xs.js";
+import { buildXs } from "#tools/xs/build.js";
+import { fullHistory, store, withoutDays } from "./turns-history.js";
+import { Rig } from "./turns-rig.js";
+import { SCENARIOS } from "./turns-scenarios.js";
+
+const TURN_LIMIT = 10e6;
+/** The watchdog's 15 s at 160 MHz, if an instruction takes four cycles. */
+const START_LIMIT = (15 * 160e6) / 4;
+
+const millions = (count) => `${(count / 1e6).toFixed(1)} M`;
+const row = (figure, count, limit) => ({
+  figure,
+  measured: `${millions(count)} instructions`,
+  target: `at most ${limit / 1e6} M`,
+  met: count <= limit,
+});
+
+function run(program, cells, scenarios) {
+  return inTemporaryFolder(async (folder) => {
+    store(folder, cells);
+    const rig = new Rig();
+    try {
+      await rig.start(program, folder);
+      const [start] = await rig.firmware.turns();
+      const longest = [];
+      for (const [name, scenario] of Object.entries(scenarios)) {
+        await scenario(rig);
+        const count = (await rig.firmware.turns()).reduce((most, turn) => Math.max(most, turn));
+        console.error(`${millions(count).padStart(8)}  ${name}`);
+        longest.push([name, count]);
+      }
+      return { start, longest };
+    } finally {
+      await rig.stop();
+    }
+  });
+}
+
+export default async function measure() {
+  const program = process.env.P1_FIRMWARE ?? (await buildXs());
+  const cells = fullHistory();
+  const [whole, damaged] = await Promise.all([run(program, cells, SCENARIOS), run(program, withoutDays(cells), {})]);
+  const [name, count] = whole.longest.reduce((most, turn) => (turn[1] > most[1] ? turn : most));
+  const detail = whole.longest.map(([name, count]) => `${millions(count).padStart(8)}  ${name}`).join("\n");
+  return [
+    { ...row(`longest turn: ${name}`, count, TURN_LIMIT), detail },
+    row("start with a full history", whole.start, START_LIMIT),
+    row("start with the sectors of days lost", damaged.start, START_LIMIT),
+  ];
+}
