@@ -14,3 +14,5 @@ export const random: (length: number) => ArrayBuffer = native("p1_process_random
 export const resolve: (host: string) => string | undefined = native("p1_process_resolve");
 /** The bytes of heap in use, garbage included unless `collect`, with a slot counted as the 16 bytes of a device. */
 export const heapBytes: (collect: boolean) => number = native("p1_process_heap_bytes");
+/** The property names that scripts have made since the start. */
+export const keyCount: () => number = native("p1_process_key_count");
