@@ -23,6 +23,7 @@ function withCrc(text) {
 }
 
 const lineEnds = (end) => (text) => text.replaceAll("\r\n", end);
+const prefixed = (prefix) => (text) => text.replace(/.*\r\n/g, (line) => prefix + line);
 const hex = (text) => bytesOf(text).toString("hex");
 const pairs = (text) => hex(text).match(/../g);
 const rows = (row) => (text) =>
@@ -41,6 +42,10 @@ const SAVED = {
   "doubled CR LF line ends": lineEnds("\r\n\r\n"),
   "trailing spaces": lineEnds(" \t\r\n"),
   indentation: (text) => `    ${lineEnds("\n    ")(text)}`,
+  "a time before each line": prefixed("[10:00:00] "),
+  "a date and time before each line": prefixed("2026-03-02T10:00:00.123+01:00 "),
+  "a serial monitor's arrows": prefixed("10:00:00.123 -> "),
+  "a logger's tags": prefixed("[10:00:00][V][dsmr:123]: "),
   "its empty line dropped": (text) => text.replace("\r\n\r\n", "\n"),
   "no final line end": (text) => text.trimEnd(),
   "a byte-order mark": (text) => `\xef\xbb\xbf${text}`,

@@ -1,11 +1,15 @@
 import { chooseEncoding, chooseParity } from "./encodings.js";
 import { chooseHexDump } from "./hex-dump.js";
+import { chooseLogPrefixes } from "./log-prefixes.js";
 import { sniffing } from "./stage.js";
 import { TelegramText } from "./telegram-text.js";
 
 /** Turns a capture, however it was saved, back into the bytes that the meter sent. */
 export async function* restoreWire(capture: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  const stages = [sniffing(chooseEncoding), sniffing(chooseHexDump), sniffing(chooseParity), new TelegramText()];
+  const stages = [
+    ...[chooseEncoding, chooseLogPrefixes, chooseHexDump, chooseParity].map(sniffing),
+    new TelegramText(),
+  ];
   const pass = (bytes: string, last: boolean): Buffer =>
     Buffer.from(
       stages.reduce((passed, stage) => stage.push(passed, last), bytes),

@@ -1,0 +1,32 @@
+import { UNCHANGED, type Stage } from "./stage.js";
+
+const LONGEST_PREFIX = 96;
+// A time, with or without a date or brackets, and then tags such as ESPHome's "[V][dsmr:123]:" or Arduino's "->".
+const PREFIX =
+  /\[?(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?\]?(?: ?\[[\w:. ]{1,20}\]){0,2}(?::| ->)? ?/
+    .source;
+const PREFIXED_DATA = new RegExp(`^${PREFIX}\\d+-\\d+:\\d+\\.\\d+\\.\\d+\\(`, "m");
+const AFTER_LINE_END = new RegExp(`\\n${PREFIX}`, "g");
+const SNIFFED_BYTES = 512;
+
+class WithoutPrefixes implements Stage {
+  /** The start of a line that may not be whole yet, from its line end on. The input counts as following one. */
+  #held = "\n";
+
+  push(bytes: string, last: boolean): string {
+    const text = this.#held + bytes;
+    const lineEnd = text.lastIndexOf("\n");
+    const ready = last || lineEnd < 0 || text.length - lineEnd > LONGEST_PREFIX ? text.length : lineEnd;
+    this.#held = text.slice(ready);
+    return text.slice(0, ready).replace(AFTER_LINE_END, "\n");
+  }
+}
+
+/** Removes the time that a logger has put before each line, if the capture begins with such lines. */
+export function chooseLogPrefixes(head: string, last: boolean): Stage | undefined {
+  if (PREFIXED_DATA.test(head)) return new WithoutPrefixes();
+  const startsLikeLog = new RegExp(`^${PREFIX}`).test(head);
+  return last || head.length >= SNIFFED_BYTES * (startsLikeLog ? 32 : 1) || /^[/\xdb]/.test(head)
+    ? UNCHANGED
+    : undefined;
+}
