@@ -3,10 +3,12 @@ import { resolve } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { openBoard, type Source } from "../../hardware/node/board.js";
 import { FolderFiles } from "../../hardware/node/folder-files.js";
+import { lockFolder } from "../../hardware/node/folder-lock.js";
 import { MemoryFiles, type Files } from "../../hardware/simulator/files.js";
 import { METERS, SMARTY_KEY, type MeterName } from "../../hardware/simulator/meters.js";
 import { HOME } from "../../hardware/simulator/simulated-wifi.js";
 import { simulatePast } from "../../hardware/simulator/past.js";
+import type { Board, Timer } from "../../modules/board.js";
 import { Dongle } from "../../modules/dongle.js";
 import { EXIT_UNREADABLE, EXIT_WRONG_CALL, Failure, reasonOf } from "../failure.js";
 import { integerIn, notEmpty, readKey } from "../options.js";
@@ -69,6 +71,16 @@ function openFiles(folder: string | undefined): Files {
   }
 }
 
+/** Says on standard error when the bridge or the serial port cannot be read. */
+function reportFaults({ clock, port }: Board): Timer {
+  let said: string | undefined;
+  return clock.every(1000, () => {
+    const fault = port.fault();
+    if (fault && fault !== said) console.error(fault);
+    said = fault;
+  });
+}
+
 async function run(flags: Flags): Promise<void> {
   const { bind, portal, dnsPort, mdnsPort } = flags;
   readKey(flags.key, "key");
@@ -76,7 +88,13 @@ async function run(flags: Flags): Promise<void> {
   const simulatedKey = source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined;
   const key = flags.key ?? (portal ? undefined : simulatedKey);
   const files = openFiles(flags.data);
-  const identity = flags.data === undefined ? String(flags.port) : resolve(flags.data);
+  if (flags.data !== undefined && !(await lockFolder(flags.data))) {
+    throw new Failure(
+      `--data: another p1-dongle is using ${flags.data}. Stop it, or choose another folder.`,
+      EXIT_UNREADABLE,
+    );
+  }
+  const identity = flags.data === undefined ? `${bind}:${flags.port || -process.pid}` : resolve(flags.data);
   if (portal) console.error(`The simulated Wi-Fi is "${HOME.ssid}", with the password ${HOME.password}`);
   if (portal && simulatedKey) console.error(`The simulated meter's key is ${simulatedKey}`);
   const simulated = source.kind === "simulated" ? source.meter : undefined;
@@ -106,7 +124,9 @@ async function run(flags: Flags): Promise<void> {
         end(new Failure(`Cannot listen on ${bind}:${port}: ${reason.replace(/\.$/, "")}. ${advice}`, EXIT_UNREADABLE));
       },
     });
+    const watch = reportFaults(board);
     const outcome = await ended;
+    watch.cancel();
     simulatedPast = dongle.history.simulated;
     dongle.close();
     board.close();
