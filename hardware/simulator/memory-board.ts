@@ -120,7 +120,7 @@ export class MemoryBoard implements Board {
   /** Makes it a dongle that has to join a network first. */
   withWifi(): this {
     const wifi = (this.wifi = new SimulatedWifi(this.clock, PORTAL_ADDRESS));
-    this.network.address = () => wifi.joined && this.network.home;
+    this.network.attached = () => wifi.joined !== undefined;
     return this;
   }
 }

@@ -137,6 +137,8 @@ export class MemoryNetwork implements Network {
   clientAddress = "192.0.2.2";
   /** The board's own address. */
   home: string | undefined = "198.51.100.7";
+  /** Whether the board has that address now. */
+  attached = (): boolean => true;
   servers: readonly string[] = ["198.51.100.1"];
   readonly #clock: Clock;
   readonly #udp: MemoryUdp;
@@ -148,7 +150,7 @@ export class MemoryNetwork implements Network {
   }
 
   address(): string | undefined {
-    return this.home;
+    return this.attached() ? this.home : undefined;
   }
 
   nameServers(): readonly string[] {
