@@ -60,11 +60,11 @@ export class BusyDongle {
   sent = 0;
   #closers = [];
 
-  /** Runs `work` on a dongle whose heap has `cap` bytes. A failure comes with the firmware's log. */
-  static async run(executable, cap, work) {
+  /** Runs `work` on a dongle with that heap, as `heapOf` gives it. A failure comes with the firmware's log. */
+  static async run(executable, heap, work) {
     const dongle = new BusyDongle();
     try {
-      await dongle.#start(executable, cap);
+      await dongle.#start(executable, heap);
       return await work(dongle);
     } catch (error) {
       throw new Error(`${error.message}\n${dongle.firmware?.output() ?? ""}`, { cause: error });
@@ -159,7 +159,7 @@ export class BusyDongle {
     assert.ok(status < 300, `${path}: ${body}`);
   }
 
-  async #start(executable, cap) {
+  async #start(executable, { bytes, slots }) {
     const data = mkdtempSync(join(tmpdir(), "p1-heap-"));
     this.#closers.push(() => rmSync(data, { recursive: true }));
     this.broker = new Aedes().on("publish", ({ topic }, client) => client && this.published.push(topic));
@@ -169,7 +169,8 @@ export class BusyDongle {
     this.bridge = await startBridge();
     this.#closers.push(() => this.bridge.close());
     const flags = ["--portal", "--input", this.bridge.url, "--data", data, "--dns-port", "0", "--mdns-port", "0"];
-    this.firmware = await startFirmware(flags, ["env", `P1_HEAP_BYTES=${cap}`, executable]);
+    const heap = [`P1_HEAP_BYTES=${bytes}`, ...(slots ? [`P1_HEAP_SLOTS=${slots}`] : [])];
+    this.firmware = await startFirmware(flags, ["env", ...heap, executable]);
     this.#closers.push(() => this.firmware.stop());
 
     await this.#change("PATCH", "/api/settings", { admin: { password: PASSWORD }, meter: { key: KEY } });

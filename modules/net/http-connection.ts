@@ -17,8 +17,12 @@ const TIMEOUTS_MS = frozen({ new: 10_000, idle: 30_000, head: 10_000, body: 15_0
 const PROGRESS_BYTES = 512;
 const BULK_READS_PER_TURN = 2;
 const TURN_MS = 1;
+const QUEUED_MS = 10;
+// No head keeps more, and no route collects a longer body.
+const MAX_HELD_BYTES = 4096;
 
 export class HttpConnection implements Client, Laggard {
+  partialBytes = 0;
   readonly #host: Host;
   readonly #socket: Socket;
   readonly #outbox: Outbox;
@@ -42,6 +46,10 @@ export class HttpConnection implements Client, Laggard {
     this.#outbox = new Outbox(socket, Infinity);
     this.#since = host.board.clock.now();
     socket.events = this;
+  }
+
+  get generating(): boolean {
+    return this.#writer?.generating ?? false;
   }
 
   get waiting(): readonly Uint8Array[] {
@@ -73,7 +81,7 @@ export class HttpConnection implements Client, Laggard {
   stall(now: number): number {
     const state = this.#state;
     const age = now - (state === "drain" ? Math.max(this.#since, this.#heardAt) : this.#since);
-    const running = state === "body" ? this.#hasProgressed : state === "response" || this.#pipelined !== undefined;
+    const running = this.#pipelined !== undefined || (state === "body" ? this.#hasProgressed : state === "response");
     if (running) return age < STALL_MS ? HEALTHY : age;
     // One that has had its answer loses less than one that has only just come.
     return state === "idle" || state === "drain" ? age + STALL_MS : age;
@@ -125,6 +133,10 @@ export class HttpConnection implements Client, Laggard {
     } catch (error) {
       this.#fail(error);
     }
+    if ((this.#state !== "head" && this.#state !== "body") || this.partialBytes === MAX_HELD_BYTES) return;
+    this.partialBytes = Math.min(MAX_HELD_BYTES, this.partialBytes + bytes.length);
+    const refusal = this.#host.holdPartial(this);
+    if (refusal) this.#respond(refusal);
   }
 
   #takeHead(head: HeadParser, bytes: Uint8Array): void {
@@ -150,6 +162,11 @@ export class HttpConnection implements Client, Laggard {
     if (this.#state === "gone") return this.#abortUpload();
     const body = (this.#body = new BodyParser(kernels, length, reply));
     this.#enter("body");
+    if (rest.length > 0 && headers.has("authorization")) {
+      // Checking the password may have used up this turn.
+      this.#pipelined = new Uint8Array(rest);
+      return this.#later();
+    }
     this.#takeBody(body, rest);
     if (this.#body && headers.has("expect") && !head.http10) {
       this.#outbox.push(kernels.bytes("HTTP/1.1 100 Continue\r\n\r\n"));
@@ -191,12 +208,17 @@ export class HttpConnection implements Client, Laggard {
     }));
     if (rest?.length && writer.keepAlive) this.#pipelined = new Uint8Array(rest);
     this.#head = this.#body = undefined;
+    this.partialBytes = 0;
     this.#enter("response");
     this.#sendNext(writer);
     if (this.#writer) this.#host.backlog.add(this);
   }
 
   #sendNext(writer: ResponseWriter): void {
+    if (writer.aboutToGenerate && !this.#host.mayGenerate()) {
+      this.#enter("response");
+      return this.#later(QUEUED_MS);
+    }
     try {
       this.#outbox.push(...writer.next());
     } catch (error) {
@@ -216,8 +238,8 @@ export class HttpConnection implements Client, Laggard {
     this.#releaseResponse();
   }
 
-  #later(): void {
-    this.#turn ??= this.#host.board.clock.after(TURN_MS, () => {
+  #later(ms = TURN_MS): void {
+    this.#turn ??= this.#host.board.clock.after(ms, () => {
       this.#turn = undefined;
       if (this.#writer) return this.#sendNext(this.#writer);
       const bytes = this.#pipelined;

@@ -10,6 +10,10 @@ export const STALL_MS = 2_000;
 
 /** Holds one of the server's places. */
 export interface Client extends SocketEvents {
+  /** The bytes that it may be holding of a request that is not yet whole. */
+  readonly partialBytes?: number;
+  /** Whether it has begun a body that is made piece by piece. */
+  readonly generating?: boolean;
   /** For how many milliseconds it has been of no use, or HEALTHY. */
   stall(now: number): number;
   /** Called every second, to keep the time-outs. */
@@ -53,6 +57,10 @@ export interface Host {
     route: Upgrade,
     early: Uint8Array,
   ): Response | undefined;
+  /** Says whether one more body may begin to be made. If not, ask again later. */
+  mayGenerate(): boolean;
+  /** Returns a refusal if there is no room for the client's `partialBytes`. */
+  holdPartial(client: Client): Response | undefined;
   leave(client: Client): void;
   /** Logs and counts an exception from a route. */
   report(error: unknown): void;

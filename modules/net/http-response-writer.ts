@@ -45,6 +45,8 @@ export interface Framing {
 export class ResponseWriter {
   /** Whether the connection can take another request afterwards. */
   readonly keepAlive: boolean;
+  /** Whether the body's iterator has been asked for a piece, and has not ended. */
+  generating = false;
   readonly #kernels: Kernels;
   readonly #chunked: boolean;
   #start: Uint8Array[] | undefined;
@@ -74,6 +76,10 @@ export class ResponseWriter {
     return !this.#start && !this.#pieces;
   }
 
+  get aboutToGenerate(): boolean {
+    return !this.#start && !this.generating && this.#pieces !== undefined;
+  }
+
   /** The next arrays to send, perhaps none. Throws what the body's iterator throws. */
   next(): Uint8Array[] {
     const start = this.#start;
@@ -81,6 +87,7 @@ export class ResponseWriter {
     if (start || !this.#pieces) return start ?? [];
     const kernels = this.#kernels;
     const step = this.#pieces.next();
+    this.generating = !step.done;
     if (step.done) {
       this.#pieces = undefined;
       return this.#chunked ? [kernels.bytes("0\r\n\r\n")] : [];

@@ -2,7 +2,7 @@
 import type { Listener, Socket, Timer } from "../board.js";
 import { Backlog } from "./backlog.js";
 import { HttpConnection } from "./http-connection.js";
-import { HEALTHY, type Client, type Host, type HttpBoard, type HttpCounters } from "./http-host.js";
+import { HEALTHY, STALL_MS, type Client, type Host, type HttpBoard, type HttpCounters } from "./http-host.js";
 import { ResponseWriter } from "./http-response-writer.js";
 import type { Handler, Response, Upgrade } from "./http-types.js";
 import { failure } from "./responses.js";
@@ -11,6 +11,9 @@ import { WebSocket } from "./websocket.js";
 
 const MAX_CONNECTIONS = 8;
 const MAX_WEBSOCKETS = 5;
+// Each takes several KB of heap while it runs. The others wait for their turn.
+const MAX_GENERATING = 2;
+const MAX_PARTIAL_BYTES = 9 * 1024;
 const SCRATCH_BYTES = 2048;
 const SWEEP_MS = 1_000;
 
@@ -102,6 +105,22 @@ class Places implements Host {
     this.#clients = this.#clients.map((other) => (other === client ? webSocket : other));
     this.counters.websockets_opened++;
     webSocket.open(handshake, early);
+    return undefined;
+  }
+
+  mayGenerate(): boolean {
+    const busy = this.#clients.filter(({ generating }) => generating);
+    return busy.length < MAX_GENERATING || this.#evictOneOf(busy);
+  }
+
+  holdPartial(client: Client): Response | undefined {
+    while (this.#clients.reduce((sum, { partialBytes = 0 }) => sum + partialBytes, 0) > MAX_PARTIAL_BYTES) {
+      const now = this.board.clock.now();
+      const stalled = this.#clients.filter(
+        (other) => other !== client && other.partialBytes && other.stall(now) >= STALL_MS,
+      );
+      if (!this.#evictOneOf(stalled)) return this.#busy("two long requests");
+    }
     return undefined;
   }
 

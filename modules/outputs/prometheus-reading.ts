@@ -71,9 +71,19 @@ const MBUS = frozen([
   { unit: "kWh", name: "p1_mbus_energy_kwh_total" },
 ]);
 
-export function* readingMetrics({ reading, instant }: Sample): Generator<string> {
+/** Without the long texts, which a slow scrape would keep in memory. */
+export function figuresOf({ reading, instant }: Sample) {
   const { model, id, version } = reading.meter;
-  const about = labels({ model, id, version, integrity: reading.integrity });
+  const { integrity, electricity, mbus } = reading;
+  return { about: labels({ model, id, version, integrity }), instant, electricity, mbus };
+}
+
+export function* readingMetrics({
+  about,
+  instant,
+  electricity,
+  mbus,
+}: ReturnType<typeof figuresOf>): Generator<string> {
   yield single("p1_meter_info", "gauge", "What the meter says about itself.", 1, about);
   if (instant !== undefined) {
     yield single("p1_reading_timestamp_seconds", "gauge", "The meter's clock at this reading.", instant / 1000);
@@ -81,7 +91,7 @@ export function* readingMetrics({ reading, instant }: Sample): Generator<string>
   for (const family of FAMILIES) {
     let head = family.heading;
     for (const [field, start] of family.series) {
-      const value = reading.electricity[field];
+      const value = electricity[field];
       if (value === undefined) continue;
       yield `${head}${start}${value}\n`;
       head = "";
@@ -89,7 +99,7 @@ export function* readingMetrics({ reading, instant }: Sample): Generator<string>
   }
   for (const { unit, name } of MBUS) {
     let head = heading(name, "counter", `The index of a meter on an M-Bus channel, in ${unit}.`);
-    for (const meter of reading.mbus) {
+    for (const meter of mbus) {
       if (meter.unit !== unit) continue;
       yield `${head}${name}${labels({ channel: meter.channel, type: meter.type, id: meter.id })} ${meter.value}\n`;
       head = "";

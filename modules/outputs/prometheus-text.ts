@@ -34,15 +34,13 @@ export function labels(values: Readonly<Record<string, string | number | undefin
 export const single = (name: string, type: MetricType, help: string, value: number, labelText = ""): string =>
   `${heading(name, type, help)}${name}${labelText} ${value}\n`;
 
-export function* inPieces(...sources: Iterable<string>[]): Generator<string> {
+export function* inPieces(source: Iterable<string>): Generator<string> {
   let piece = "";
-  for (const source of sources) {
-    for (const text of source) {
-      piece += text;
-      if (piece.length < PIECE_CHARACTERS) continue;
-      yield piece;
-      piece = "";
-    }
+  for (const text of source) {
+    piece += text;
+    if (piece.length < PIECE_CHARACTERS) continue;
+    yield piece;
+    piece = "";
   }
   yield piece;
 }

@@ -8,7 +8,7 @@ import type { Response } from "../net/http-types.js";
 import type { Route } from "../net/route.js";
 import type { SettingsStore } from "../store/settings.js";
 import { capacityMetrics } from "./prometheus-capacity.js";
-import { readingMetrics } from "./prometheus-reading.js";
+import { figuresOf, readingMetrics } from "./prometheus-reading.js";
 import { heading, inPieces, labels, single } from "./prometheus-text.js";
 
 interface Parts {
@@ -78,21 +78,22 @@ function* overview({ meter, system }: Status, fresh: boolean): Generator<string>
   for (const state of METER_STATES) yield `p1_meter_state{state="${state}"} ${+(state === meter.state)}\n`;
 }
 
+// All is taken at the first piece, since other telegrams may arrive while a slow client reads.
+function* everything({ meter, history, status }: Parts): Generator<string> {
+  const figures = meter.current && figuresOf(meter.current);
+  const { capacity } = history;
+  yield* overview(status as Status, figures !== undefined);
+  if (figures) yield* readingMetrics(figures);
+  if (capacity) yield* capacityMetrics(capacity);
+  yield* statusMetrics(status, "p1_dongle", "");
+}
+
 frozen(statusMetrics.prototype);
 frozen(overview.prototype);
+frozen(everything.prototype);
 
-// The sample and the status are taken now, since other telegrams may arrive while a slow client reads.
-function metrics({ meter, history, status }: Parts): Response {
-  const sample = meter.current;
-  const { capacity } = history;
-  const body = inPieces(
-    overview(status as Status, sample !== undefined),
-    sample ? readingMetrics(sample) : [],
-    capacity ? capacityMetrics(capacity) : [],
-    statusMetrics(status, "p1_dongle", ""),
-  );
-  const keeps = sample && [sample.json, sample.telegram];
-  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body, keeps };
+function metrics(parts: Parts): Response {
+  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body: inPieces(everything(parts)) };
 }
 
 export const PROMETHEUS_ROUTES: readonly Route<Parts>[] = frozen([

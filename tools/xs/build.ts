@@ -54,7 +54,8 @@ function manifestFor(name: string, { entry, modules = [], sdkModules = {} }: Bui
       ...Object.entries(sdkModules).map(([module, path]) => [module, `$(MODDABLE)/${path}`]),
     ]),
     preload: Object.keys(sdkModules),
-    creation: { main: moduleName(entry) },
+    // Only the firmware itself is held to a device's heap.
+    creation: { main: moduleName(entry), static: 0 },
   };
 }
 

@@ -2,8 +2,21 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./build.js";
 
-/** The bytes that an ESP32-C3 has for chunks, slots and the stack together. */
-export function heapLimit(): number {
-  const manifest = readFileSync(join(ROOT, "hardware/esp32/heaps/esp32c3.json"), "utf8");
-  return (JSON.parse(manifest) as { creation: { static: number } }).creation.static;
+const SLOT_BYTES = 16;
+
+interface Creation {
+  readonly static: number;
+  readonly stack: number;
+  readonly chunk: { readonly initial: number };
+  readonly heap: { readonly initial: number };
+}
+
+const creationIn = (manifest: string): Creation => JSON.parse(readFileSync(join(ROOT, manifest), "utf8")).creation;
+
+/** A chip's bytes for chunks, slots and the stack together, and its number of slots if that is fixed. */
+export function heapOf(chip: "esp32" | "esp32c3"): { bytes: number; slots?: number } {
+  const { static: bytes, chunk, heap } = creationIn(`hardware/esp32/heaps/${chip}.json`);
+  if (bytes > 0) return { bytes };
+  const { stack } = creationIn("hardware/xs/manifest.json");
+  return { bytes: chunk.initial + (heap.initial + stack) * SLOT_BYTES, slots: heap.initial };
 }
