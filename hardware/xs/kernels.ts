@@ -21,9 +21,9 @@ const escapeXml: (bytes: Uint8Array) => ArrayBuffer | undefined = native("p1_byt
 // A multiple of GHASH's block, because it pads whatever it is given.
 const GHASH_PIECE = 512;
 
-/** The SDK's ciphers take keys only as whole buffers. */
+/** The SDK's ciphers take keys only as whole buffers. XS copies with `slice` at once, and with `new` byte by byte. */
 function copyToBuffer(bytes: Uint8Array): ArrayBuffer {
-  return new Uint8Array(bytes).buffer;
+  return bytes.slice().buffer;
 }
 
 function digest(name: "SHA1" | "SHA256", bytes: Uint8Array): Uint8Array {
@@ -84,9 +84,7 @@ export class XsKernels implements Kernels {
   ghash(hashKey: Uint8Array, associated: Uint8Array, data: Uint8Array): Uint8Array {
     const hash = new GHASH(copyToBuffer(hashKey), copyToBuffer(associated));
     // The SDK reads whole words, and Xtensa faults on one that is not aligned. A new array always is.
-    for (let at = 0; at < data.length; at += GHASH_PIECE) {
-      hash.write(new Uint8Array(data.subarray(at, at + GHASH_PIECE)));
-    }
+    for (let at = 0; at < data.length; at += GHASH_PIECE) hash.write(data.slice(at, at + GHASH_PIECE));
     return new Uint8Array(hash.close());
   }
 }

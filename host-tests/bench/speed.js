@@ -13,6 +13,7 @@ const WARM_UP = 5;
 const FRAMES = 60;
 /** What 115,200 baud brings between two polls. */
 const WIRE_BYTES = 115;
+const env = { ...process.env, P1_HEAP_BYTES: String(128 * 1024) };
 
 export const buildPipeline = () =>
   buildXs({
@@ -29,7 +30,7 @@ function instructionsEach(program, work, series, { pollBytes = 1e6, count = FRAM
     const total = async (times) => {
       const tool = ["--tool=callgrind", `--callgrind-out-file=${folder}/out${times}`];
       const args = [...tool, program, folder, work, times, KEY, pollBytes];
-      const { stdout, stderr } = await promisify(execFile)("valgrind", args);
+      const { stdout, stderr } = await promisify(execFile)("valgrind", args, { env });
       assert.equal(Number(stdout), times, stderr);
       return Number(/Collected : (\d+)/.exec(stderr)[1]);
     };

@@ -21,7 +21,7 @@ const KEY = hex("000102030405060708090a0b0c0d0e0f");
 describe("the kernels on XS, given read-only views at any offset", () => {
   const program = useProgram("kernels");
 
-  async function agree(name, calls) {
+  async function agree(name, calls, onNode = kernels[name]) {
     const lines = calls.map((args, index) =>
       JSON.stringify([name, ...args.map((arg) => toJson(arg, { offset: index % 5 }))]),
     );
@@ -33,7 +33,7 @@ describe("the kernels on XS, given read-only views at any offset", () => {
     const results = stdout.split("\n");
     calls.forEach((args, index) => {
       const actual = { call: lines[index], result: JSON.parse(results[index]) };
-      assert.deepEqual(actual, { call: lines[index], result: toJson(kernels[name](...args)) });
+      assert.deepEqual(actual, { call: lines[index], result: toJson(onNode(...args)) });
     });
   }
 
@@ -43,6 +43,32 @@ describe("the kernels on XS, given read-only views at any offset", () => {
       "find",
       sample(bytesFrom(0, 1, 0xdb), fc.nat(6), fc.nat(14), byte, fc.option(byte, { nil: undefined, freq: 2 })),
     );
+  });
+
+  const parts = ["(", ")", ")(", "*", ".", "0", "17", "123456", "kW", "1-0:", "\r", "\n", "\r\n", '"', "\\", "\0", "é"];
+  const piece = fc.array(fc.constantFrom(...parts), { maxLength: 4 }).map((list) => list.join(""));
+  const number = fc.stringMatching(/^\d{0,9}\.?\d{0,5}(\*k?W?)?$/);
+  const line = fc
+    .tuple(fc.oneof(piece, fc.string({ minLength: 30, maxLength: 45 })), fc.oneof(number, piece), piece)
+    .map(([code, group, rest]) => new Uint8Array(Buffer.from(`${code}(${group})${rest}`)));
+  const lines = fc.oneof(line, line, bytesFrom(...Buffer.from("()\r\n1")));
+
+  it("scan a line as Node's do, from any start", () =>
+    agree("scanLine", [...sample(lines, fc.constant(0)), ...sample(lines, fc.nat(14))], (bytes, from) => {
+      const into = {};
+      kernels.scanLine(bytes, from, into);
+      return JSON.parse(JSON.stringify(into));
+    }));
+
+  it("split a line as Node's do, in any range and up to a limit", () =>
+    agree("splitLine", [
+      ...sample(lines, fc.constant(0), fc.constant(99), fc.nat(4)),
+      ...sample(lines, fc.nat(3), fc.nat(20), fc.constant(9)),
+    ]));
+
+  it("read printable ASCII from hex as Node's do", () => {
+    const digits = fc.array(fc.constantFrom("41", "7e", "7F", "20", "1f", "00", "c3", "4", "g", "é", "\0", "\x14"));
+    return agree("asciiFromHex", sample(digits.map((list) => list.slice(0, 3).join(""))));
   });
 
   for (const name of ["crc16", "sha1", "sha256"]) {
@@ -73,7 +99,11 @@ describe("the kernels on XS, given read-only views at any offset", () => {
     ));
 
   it("give Node's AES-CTR, also where the counter carries", () =>
-    agree("aesCtr", [...sample(block, block, data), ...sized.map((bytes) => [KEY, hex("ff".repeat(16)), bytes])]));
+    agree(
+      "aesCtr",
+      [...sample(block, block, data), ...sized.map((bytes) => [KEY, hex("ff".repeat(16)), bytes])],
+      (key, counter, bytes) => kernels.aesCtr(key, counter, bytes.slice()),
+    ));
 
   it("give Node's GHASH", () =>
     agree("ghash", [...sample(block, data, data), ...sized.map((bytes) => [KEY, hex("30"), bytes])]));

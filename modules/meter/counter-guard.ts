@@ -69,7 +69,8 @@ export class CounterGuard {
       (reading.held ??= []).push(name);
     }
 
-    for (const sample of mbus) {
+    for (let index = 0; index < mbus.length; index++) {
+      const sample = mbus[index];
       let total = this.#totals.get(sample.channel);
       if (!total || (sample.id && total.id && sample.id !== total.id))
         total = this.#start(sample.channel, sample.value);

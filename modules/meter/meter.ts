@@ -179,6 +179,8 @@ export class Meter {
       drained = !outcome;
       if (!outcome) continue;
       this.#handle(outcome, now);
+      // A long reading and its outputs fill a turn.
+      if (outcome.kind === "reading") break;
       step++;
     }
     this.#backlog = this.#board.clock.after(1, this.#poll);

@@ -7,6 +7,8 @@ export interface Draft {
   readonly utcOffsetMin: number;
   readonly reading: Reading;
   readonly channels: (MbusChannel & Partial<MbusReading>)[];
+  /** The highest tariff in any register. */
+  tariffs: number;
   /** What the limits in parser.ts still allow: bytes of JSON text for named objects and for `other`, and groups there. */
   room: number;
   otherRoom: number;

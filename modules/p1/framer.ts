@@ -8,6 +8,8 @@ import { readHeader, telegramEnd } from "./telegram.js";
 export const MAX_FRAME_BYTES = 16 * 1024;
 // Room beyond the longest frame, so that a full buffer is moved once per this many bytes, not once per byte.
 const SLACK_BYTES = 256;
+// Each try goes over the rest of the frame again, so a frame full of slashes would cost the square of its length.
+const MAX_LOOSE_TRIES = 8;
 
 /** `bytes` is a view of the buffer, valid until the next `fill`. */
 export type Frame = { kind: "plain" | "sealed"; bytes: Uint8Array } | { kind: "cut" | "too_long" };
@@ -32,6 +34,8 @@ export class Framer {
   #startSearched = 0;
   /** Bytes ahead that belong to a failed frame, and so are not noise. */
   #explained = 0;
+  /** Starts among those bytes that only loosely look like a header. */
+  #looseTries = 0;
 
   constructor(kernels: Kernels) {
     this.#kernels = kernels;
@@ -92,6 +96,8 @@ export class Framer {
     for (; at >= 0; at = this.#candidate(bytes, at + 1, bytes.length, true)) {
       const start = bytes[at] === SLASH ? readHeader(this.#kernels, bytes, at) : readEnvelope(bytes, at);
       if (start === "no" || (start === "maybe" && flush)) continue;
+      if (at >= this.#explained) this.#looseTries = 0;
+      else if (start === "loose" && ++this.#looseTries > MAX_LOOSE_TRIES) continue;
       if (start !== "maybe") this.#open = typeof start === "string" ? "plain" : "sealed";
       if (typeof start === "object") this.#length = start.length;
       break;

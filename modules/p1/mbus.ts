@@ -38,7 +38,8 @@ export function channelOf({ channels }: Draft, channel: number): Draft["channels
 export function readIndex(draft: Draft, channel: number, time: string, index: string): boolean {
   const meter = channelOf(draft, channel);
   if (!index.includes("*")) return +index === 0;
-  for (const quantity of UNITS) {
+  for (let unit = 0; unit < UNITS.length; unit++) {
+    const quantity = UNITS[unit];
     const value = readQuantity(index, quantity);
     if (value === undefined) continue;
     const timestamp = readTimestamp(time, draft.utcOffsetMin);
@@ -55,7 +56,8 @@ export function readIndex(draft: Draft, channel: number, time: string, index: st
 
 export function listChannels({ channels, reading }: Draft): void {
   if (channels.length > 1) channels.sort((a, b) => a.channel - b.channel);
-  for (const meter of channels) {
+  for (let index = 0; index < channels.length; index++) {
+    const meter = channels[index];
     meter.type = TYPES.get(meter.device_type) ?? (meter.unit === HEAT.unit ? "heat" : "other");
     if (meter.value === undefined) (reading.mbus_idle ??= []).push(meter);
     else reading.mbus.push(meter as MbusReading);

@@ -21,6 +21,8 @@ export interface Field {
   readonly obis: string;
   readonly name: string;
   readonly quantity: Quantity;
+  /** For a register's rows: the tariff, or 0 for the total. */
+  readonly tariff?: number;
 }
 
 /** An object with a layout of its own, which shapes.ts reads. */
@@ -46,7 +48,7 @@ export type Shape =
   | "mbus_value"
   | "mbus_profile";
 
-export const MAX_TARIFFS = 8;
+const MAX_TARIFFS = 8;
 const MAX_CHANNEL = 64;
 
 /** Rows for L1 to L3, whose first number goes up by 20 a phase. The "#" in the name stands for the phase. */
@@ -59,6 +61,7 @@ const register = (first: number, name: string, quantity: Quantity): Field[] =>
     obis: `${first}.8.${tariff}`,
     name: name.replaceAll("#", tariff ? `_t${tariff}` : ""),
     quantity,
+    tariff,
   }));
 
 /** Registers whose total is the sum of their tariffs, where the meter sends no total. Import and export alternate. */
@@ -189,6 +192,11 @@ export const OBJECTS: ReadonlyMap<string, Entry> = frozen(
 /** The fields by the form of their usual line, which is that line without its number: "1-0:1.7.0(*kW)". */
 export const FORMS: ReadonlyMap<string | undefined, Field> = frozen(
   new Map([...OBJECTS].flatMap(([code, row]) => (row.quantity ? [[`${code}(${row.quantity.ending}`, row]] : []))),
+);
+
+/** The same for the M-Bus channels' codes, which are bare numbers too. */
+export const MBUS_FORMS: ReadonlyMap<string | undefined, Special> = frozen(
+  new Map([...OBJECTS].flatMap(([code, row]) => (row.shape === "mbus_code" ? [[`${code}()`, row]] : []))),
 );
 
 /** The slow way, for a code with a sixth number, with no medium and channel, or on a high M-Bus channel. */

@@ -3,10 +3,10 @@
 import type { Kernels, ScannedLine } from "../board.js";
 import { frozen } from "../frozen.js";
 import { BANG, LF } from "./ascii.js";
-import type { Draft } from "./draft.js";
-import { listChannels } from "./mbus.js";
-import { FORMS, OBJECTS, findObject, type Entry } from "./objects.js";
-import { readQuantity } from "./quantities.js";
+import { put, type Draft } from "./draft.js";
+import { channelOf, listChannels } from "./mbus.js";
+import { FORMS, MBUS_FORMS, OBJECTS, findObject, type Entry } from "./objects.js";
+import { CODE, readQuantity } from "./quantities.js";
 import type { Integrity, Reading } from "./reading.js";
 import { SHAPES } from "./shapes.js";
 import { deriveTotals } from "./totals.js";
@@ -39,6 +39,7 @@ export function parseTelegram(
     utcOffsetMin,
     reading,
     channels: [],
+    tariffs: 0,
     room: MAX_NAMED_BYTES,
     otherRoom: MAX_OTHER_BYTES,
     otherGroups: MAX_OTHER_GROUPS,
@@ -53,7 +54,7 @@ export function parseTelegram(
   if (reading.timestamp === undefined) delete reading.timestamp;
   chooseId(reading);
   listChannels(draft);
-  deriveTotals(reading);
+  deriveTotals(draft);
   return reading;
 }
 
@@ -66,13 +67,18 @@ function readLines(draft: Draft, telegram: Uint8Array, start: number, end: numbe
     // Most lines are one number in its usual unit. They take as few calls as can be: each costs XS a thousand steps.
     const field = FORMS.get(line.form);
     if (field) {
-      const { name, quantity } = field;
+      const { name, quantity, tariff } = field;
       // Both sides are exact, so the quotient is the same double as the decimal's.
       const value = (line.digits * quantity.factor) / line.scale;
       if (value <= quantity.max && electricity[name] === undefined) {
         electricity[name] = value;
+        if (tariff && tariff > draft.tariffs) draft.tariffs = tariff;
         continue;
       }
+    }
+    const code = MBUS_FORMS.get(line.form);
+    if (code && line.digits <= CODE.max) {
+      if (put(channelOf(draft, code.channel as number), code.name as string, line.digits / line.scale)) continue;
     }
     readLine(draft, telegram, at, line);
   }
@@ -108,6 +114,7 @@ function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
   const value = groups.length === 1 ? readQuantity(groups[0], object.quantity) : undefined;
   if (value === undefined || electricity[object.name] !== undefined) return false;
   electricity[object.name] = value;
+  draft.tariffs = Math.max(draft.tariffs, object.tariff ?? 0);
   return true;
 }
 
@@ -125,8 +132,8 @@ function omit(reading: Reading): void {
 }
 
 function chooseId({ meter }: Reading): void {
-  for (const name of ID_FALLBACKS) {
-    if (meter.id !== undefined) return;
+  for (let index = 0; meter.id === undefined && index < ID_FALLBACKS.length; index++) {
+    const name = ID_FALLBACKS[index];
     if (meter[name] === undefined) continue;
     meter.id = meter[name];
     delete meter[name];

@@ -55,9 +55,11 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
     LIMITERS.some(({ name, quantity }) => put(reading.electricity, name, readQuantity(groups[0], quantity))),
 
   current_limits({ reading }, groups) {
-    const limits = groups.map((group) => readQuantity(group, CURRENT));
-    if (limits.length > CURRENT_LIMITS.length || limits.includes(undefined)) return false;
-    return limits.every((limit, index) => put(reading.electricity, CURRENT_LIMITS[index].name, limit));
+    const drawn = readQuantity(groups[0], CURRENT);
+    const fed = groups.length === 2 ? readQuantity(groups[1], CURRENT) : undefined;
+    if (groups.length > 1 && fed === undefined) return false;
+    if (!put(reading.electricity, CURRENT_LIMITS[0].name, drawn)) return false;
+    return fed === undefined || put(reading.electricity, CURRENT_LIMITS[1].name, fed);
   },
 
   peak(draft, groups, { name }) {

@@ -1,11 +1,12 @@
 // The figures that a reading derives from others.
 
-import { MAX_TARIFFS, REGISTERS, findObject, type Field } from "./objects.js";
+import type { Draft } from "./draft.js";
+import { REGISTERS, findObject, type Field } from "./objects.js";
 import { tidy } from "./quantities.js";
 import type { Reading } from "./reading.js";
 
-function highestTariff({ electricity }: Reading, register: readonly Field[]): number {
-  let tariff = MAX_TARIFFS;
+function highestTariff({ reading: { electricity }, tariffs }: Draft, register: readonly Field[]): number {
+  let tariff = tariffs;
   while (tariff > 0 && electricity[register[tariff].name] === undefined) tariff--;
   return tariff;
 }
@@ -16,22 +17,25 @@ function sumTariffs(reading: Reading, register: readonly Field[], count: number)
   let sum = 0;
   for (let tariff = 1; tariff <= count; tariff++) sum += electricity[register[tariff].name] ?? NaN;
   if (Number.isNaN(sum)) return;
-  for (const { obis } of other) {
+  for (let index = 0; index < other.length; index++) {
+    const { obis } = other[index];
     const field = obis.includes(".8.") ? findObject(obis) : undefined;
     if (field?.quantity && register.indexOf(field) > count) return;
   }
   electricity[register[0].name] = tidy(sum);
 }
 
-export function deriveTotals(reading: Reading): void {
+export function deriveTotals(draft: Draft): void {
+  const { reading } = draft;
   const { electricity } = reading;
-  for (let index = 0; index < REGISTERS.length; index += 2) {
-    const [imports, exports] = [REGISTERS[index], REGISTERS[index + 1]];
+  for (let index = 0; draft.tariffs > 0 && index < REGISTERS.length; index += 2) {
+    const imports = REGISTERS[index];
+    const exports = REGISTERS[index + 1];
     const lacksImport = electricity[imports[0].name] === undefined;
     const lacksExport = electricity[exports[0].name] === undefined;
     if (!lacksImport && !lacksExport) continue;
     // A meter has as many tariffs in one direction as in the other.
-    const count = Math.max(highestTariff(reading, imports), highestTariff(reading, exports));
+    const count = Math.max(highestTariff(draft, imports), highestTariff(draft, exports));
     if (count > 0 && lacksImport) sumTariffs(reading, imports, count);
     if (count > 0 && lacksExport) sumTariffs(reading, exports, count);
   }
