@@ -1,5 +1,5 @@
-import type { Clock } from "../../modules/board.js";
-import { type Log, logUncaught } from "./guard.js";
+import type { Clock, Timer } from "../../modules/board.js";
+import type { Log } from "./guard.js";
 import { sockets } from "./sockets.js";
 
 export const POLL_MS = 10;
@@ -13,6 +13,9 @@ export class Poller {
   readonly #watchers = new Array<Watcher | undefined>(sockets.MAX_SOCKETS).fill(undefined);
   readonly clock: Clock;
   readonly log: Log;
+  /** A bit for each slot of the last poll that is still to be served. */
+  #waiting = 0;
+  #soon: Timer | undefined;
 
   constructor(clock: Clock, log: Log) {
     this.clock = clock;
@@ -29,16 +32,19 @@ export class Poller {
     sockets.close(slot, abort);
   }
 
+  // One socket a turn, so that the work for several clients never adds up to one long turn.
   #turn(): void {
-    for (let slots = sockets.poll(), slot = 0; slots !== 0; slots >>= 1, slot++) {
-      // Asked for only now, because an earlier callback may have closed this slot, or even filled it again.
-      const news = slots & 1 ? sockets.news(slot) : 0;
-      if (news === 0) continue;
-      try {
-        this.#watchers[slot]?.onNews(news);
-      } catch (error) {
-        logUncaught(this.log, error);
-      }
-    }
+    this.#soon?.cancel();
+    this.#soon = undefined;
+    // A poll would wipe out the news that has not been told yet.
+    const slots = this.#waiting || sockets.poll();
+    if (slots === 0) return;
+    let slot = 0;
+    while (!(slots & (1 << slot))) slot++;
+    this.#waiting = slots ^ (1 << slot);
+    if (this.#waiting !== 0) this.#soon = this.clock.after(1, () => this.#turn());
+    // Asked for only now, because an earlier callback may have closed this slot, or even filled it again.
+    const news = sockets.news(slot);
+    if (news !== 0) this.#watchers[slot]?.onNews(news);
   }
 }
