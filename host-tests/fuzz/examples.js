@@ -1,4 +1,6 @@
+import { kernels } from "#hardware/node/kernels.js";
 import { METERS } from "#hardware/simulator/meters.js";
+import { checkCrc } from "#modules/p1/telegram.js";
 import { simulatedTelegram } from "#support/fed-dongle.js";
 import { HOSTILE } from "#support/metrics.js";
 import { fixture, hex, KEY, seal } from "#support/telegrams.js";
@@ -9,9 +11,9 @@ export const TELEGRAMS = [
   HOSTILE,
 ];
 
-/** Pairs of a frame and the receiver's options: each telegram that has a CRC, and the Smarty's under its tag. */
+/** Pairs of a frame and the receiver's options: each telegram that has a right CRC, and the Smarty's under its tag. */
 export const protectedFrames = () => [
-  ...TELEGRAMS.filter((bytes) => /![0-9A-F]{4}\r\n$/.test(bytes)).map((bytes) => [bytes, {}]),
+  ...TELEGRAMS.filter((bytes) => checkCrc(kernels, bytes).verdict === "good").map((bytes) => [bytes, {}]),
   [seal(TELEGRAMS[0]), { key: hex(KEY) }],
   [seal(TELEGRAMS[0]), { key: hex(KEY), acceptUnverified: true }],
 ];

@@ -39,6 +39,15 @@ describe("frames that are accepted unverified", () => {
   });
 });
 
+describe("lines full of slashes", () => {
+  it("are tried a few times, not once for each slash, and do not cost the telegram behind them", () => {
+    const slashes = Buffer.from(`${"/".repeat(50)}\r\n`.repeat(20));
+    const outcomes = receive([Buffer.concat([slashes, telegram(["1-0:1.7.0(2*W)"])])]);
+    assert.ok(outcomes.length <= 10, `${outcomes.length} tries`);
+    assert.equal(outcomes.at(-1).reading.electricity.power_w, 2);
+  });
+});
+
 describe("stored settings that this release would refuse", () => {
   function storeWith(sections) {
     const board = new MemoryBoard(kernels);
