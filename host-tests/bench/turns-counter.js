@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { createReadStream, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { startFirmware, until } from "#support/firmware.js";
+import { heapOf } from "#tools/xs/heap.js";
 
 /** Sockets are polled from a timer too, so every turn goes through this function of the SDK. */
 const TURN = "modTimerExecuteOne";
@@ -13,7 +14,10 @@ export async function startCounted(program, folder, flags) {
   const [file, clock] = [`${folder}/counts`, `${folder}/clock.so`];
   execFileSync("cc", ["-shared", "-fPIC", "-o", clock, fileURLToPath(new URL("turns-clock.c", import.meta.url))]);
   const options = [`--dump-after=${TURN}`, "--combine-dumps=yes", "--dump-line=no", `--callgrind-out-file=${file}`];
-  const command = ["env", `LD_PRELOAD=${clock}`, "valgrind", "-q", "--tool=callgrind", ...options, program];
+  // Collections are part of a turn, and the heap's size decides how many there are.
+  const { bytes, slots } = heapOf("esp32c3");
+  const heap = [`P1_HEAP_BYTES=${bytes}`, ...(slots ? [`P1_HEAP_SLOTS=${slots}`] : [])];
+  const command = ["env", ...heap, `LD_PRELOAD=${clock}`, "valgrind", "-q", "--tool=callgrind", ...options, program];
   const firmware = await startFirmware([...flags, "--data", folder], command);
   let [offset, rest] = [0, ""];
 

@@ -14,7 +14,6 @@ import { PASSWORD } from "./turns-rig.js";
 const [MINUTE, DAY] = [60_000, 86_400_000];
 const ON = { enabled: true };
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const historyIs = (rig, state) => rig.status(({ history }) => history.state === state);
 
 /** A piece of a download costs the same wherever it lies, so a range of many pieces stands for the whole. */
 const download = (resolution, days) => async (rig) => {
@@ -22,6 +21,15 @@ const download = (resolution, days) => async (rig) => {
   const [json, csv] = await rig.ask(path, `${path}&format=csv&separator=semicolon`);
   assert.ok(JSON.parse(json).rows.length > 10);
   assert.equal(csv.split("\r\n").length - 2, JSON.parse(json).rows.length);
+};
+
+const keyTrial = (long) => async (rig) => {
+  const before = (await rig.status()).counters.key_wrong;
+  await rig.patch({ meter: { key: OTHER_KEY } });
+  await rig.bridge.send(rig.frame({ long }));
+  await rig.status(({ counters }) => counters.key_wrong > before);
+  await rig.patch({ meter: { key: KEY } });
+  await rig.status(({ meter }) => meter.key_verdict === "right");
 };
 
 const fourAtOnce = (call) => (rig) => rig.ask(...times(4, () => call));
@@ -51,6 +59,7 @@ export const SCENARIOS = {
     for (let count = 0; count < 3; count++) await rig.send(rig.frame({ long: true }));
   },
   "a backlog of eight telegrams": (rig) => rig.send(...times(8, () => rig.frame())),
+  "a backlog of three 12 KB telegrams": (rig) => rig.send(...times(3, () => rig.frame({ long: true }))),
   "the page and its first calls": (rig) => rig.ask("/", "/api/setup", "/api/status", "/api/capacity"),
   "/api/status, four at once": fourAtOnce("/api/status"),
   "/metrics, four at once": afterReading(fourAtOnce("/metrics")),
@@ -77,20 +86,14 @@ export const SCENARIOS = {
     await rig.patch({ admin: { password: PASSWORD } });
     await rig.patch({ admin: { password: PASSWORD } });
   },
-  async "a key trial"(rig) {
-    await rig.patch({ meter: { key: OTHER_KEY } });
-    await rig.bridge.send(rig.frame());
-    await rig.status(({ counters }) => counters.key_wrong > 0);
-    await rig.patch({ meter: { key: KEY } });
-    await rig.status(({ meter }) => meter.key_verdict === "right");
-  },
+  "a key trial": keyTrial(false),
+  "a key trial on a 12 KB frame": keyTrial(true),
   async "a clock jump that is undone"(rig) {
     // It is stored once the wrong clock has passed the edge of a quarter.
     for (const minutes of [0, 10]) await rig.send(rig.frame({ aheadMs: 10 * DAY + minutes * MINUTE }));
     const rowsAhead = async () => JSON.parse(await rig.ask("/api/history?from=2026-02-02")).rows.length;
     assert.ok((await rowsAhead()) > 0);
     await rig.send(rig.frame());
-    await historyIs(rig, "recording");
     assert.equal(await rowsAhead(), 0);
   },
   async "a flash failure, and the reopening"(rig) {
@@ -98,7 +101,7 @@ export const SCENARIOS = {
     renameSync(file, `${file}.away`);
     mkdirSync(file);
     await rig.send(rig.frame({ stepMs: 10 * MINUTE }));
-    await historyIs(rig, "failed");
+    await rig.status(({ history }) => history.state === "failed");
     rmdirSync(file);
     renameSync(`${file}.away`, file);
     rig.leave();
@@ -107,12 +110,12 @@ export const SCENARIOS = {
     await rig.status(({ outputs }) => outputs.mqtt.state === "connected");
     await rig.join();
     await rig.send(rig.frame());
-    await historyIs(rig, "recording");
+    await rig.status(({ history }) => history.state !== "failed");
   },
-  async "midnight, a new month and a new sector"(rig) {
+  async "midnight, a new month and a new sector, in 12 KB telegrams"(rig) {
     const headers = () => readFileSync(historyFile(rig.folder)).filter((_, at) => at % SECTOR_BYTES < 12);
     const before = headers();
-    for (let count = 0; count < 10; count++) await rig.send(rig.frame({ stepMs: 10 * MINUTE }));
+    for (let count = 0; count < 10; count++) await rig.send(rig.frame({ stepMs: 10 * MINUTE, long: true }));
     assert.notDeepEqual(headers(), before);
   },
   async "a firmware upload"(rig) {

@@ -24,6 +24,9 @@ export class Calendar {
   #from = -Infinity;
   #to = Infinity;
   #offset: number;
+  /** The last question to `endOfDay`, and its answer. */
+  #day = NaN;
+  #dayEnd = 0;
 
   constructor({ utc_offset_min, summer_time }: { readonly utc_offset_min: number; readonly summer_time: boolean }) {
     this.#standard = this.#offset = Math.round(utc_offset_min / 15);
@@ -59,6 +62,12 @@ export class Calendar {
   /** The start of the hour, day or month after the one that holds the quarter. */
   nextStart(resolution: Resolution, quarter: number): number {
     return Math.max(quarter + 1, this.startOf(resolution, this.startOf(resolution, quarter) + stride(resolution)));
+  }
+
+  /** Quick when it is asked the same again, as it is for each quarter of a day. */
+  endOfDay(quarter: number): number {
+    if (quarter !== this.#day) this.#dayEnd = this.nextStart("day", (this.#day = quarter));
+    return this.#dayEnd;
   }
 
   /** ISO 8601, in local time with its offset. */

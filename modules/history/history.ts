@@ -21,7 +21,9 @@ import type { Steps } from "./steps.js";
 const CLOCK_PATIENCE_MS = 5 * 60_000;
 /** Each attempt on a failing flash may cost a sector of old data. */
 const RETRY_MS = QUARTER_MS;
+/** For the month's sum: in a turn of its own, and in one that a reading or a change of the settings has begun. */
 const RECORDS_PER_STEP = 100;
+const RECORDS_AT_ONCE = 8;
 const STEP_MS = 20;
 
 export interface HistoryStatus {
@@ -206,7 +208,7 @@ export class History implements MeterListener {
     this.#networkTime = undefined;
   }
 
-  #sumMonth(grown: boolean): void {
+  #sumMonth(grown: boolean, records = RECORDS_AT_ONCE): void {
     const { source } = this;
     const { board, settings } = this.#parts;
     if (!source?.recorder.time || this.#chore) return;
@@ -215,14 +217,14 @@ export class History implements MeterListener {
     try {
       if (!this.#month?.fits(source.log, quarter, limitW)) this.#month = new Month(source.log, quarter, limitW);
       else if (!grown) return;
-      this.#monthWhole = this.#month.catchUp(RECORDS_PER_STEP);
+      this.#monthWhole = this.#month.catchUp(records);
     } catch (error) {
       return this.#fail(error);
     }
     if (this.#monthWhole) return;
     this.#summing ??= board.clock.after(1, () => {
       this.#summing = undefined;
-      this.#sumMonth(true);
+      this.#sumMonth(true, RECORDS_PER_STEP);
     });
   }
 

@@ -135,14 +135,19 @@ export class Log {
   #addToDays(entry: Entry): void {
     const { calendar } = this;
     const end = endOf(entry);
+    const open = this.openDay;
+    if (open && entry.start >= this.#daysEnd && end < calendar.endOfDay(open.start)) {
+      open.length = end - open.start;
+      return addEntry(open, entry);
+    }
     if (!reaches(entry, this.#daysEnd)) return;
     let from = Math.max(entry.start, this.#daysEnd);
-    if (this.openDay && from >= calendar.nextStart("day", this.openDay.start)) this.#store(this.openDay);
+    if (this.openDay && from >= calendar.endOfDay(this.openDay.start)) this.#store(this.openDay);
     do {
       // The whole days of a gap are one entry, however many they are.
       const wholeDays = !this.openDay && entry.length > 1 && from === calendar.startOf("day", from);
       const day = (this.openDay ??= entryOf(from));
-      const dayEnd = Math.max(calendar.nextStart("day", day.start), wholeDays ? calendar.startOf("day", end) : 0);
+      const dayEnd = Math.max(calendar.endOfDay(day.start), wholeDays ? calendar.startOf("day", end) : 0);
       const to = Math.min(end, dayEnd);
       addEntry(day, partOf(entry, from, to));
       day.length = to - day.start;
