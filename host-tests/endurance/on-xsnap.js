@@ -44,7 +44,7 @@ const COMMANDS = {
     board.files.write("history.flash", new Uint8Array(HISTORY_BYTES).fill(0xff));
     soak = new Soak({ Dongle, board, frames, leak });
   },
-  runSoak: (rounds) => soak.run(rounds),
+  runSoak: (frames) => soak.run(frames),
   reportSoak: () => soak.report(),
 };
 

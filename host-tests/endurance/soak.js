@@ -9,6 +9,8 @@ const FRAMES_A_DAY = 8640;
 const VISIT_EVERY = 25;
 const KINDS_OF_VISIT = 20;
 export const ROUND_FRAMES = VISIT_EVERY * KINDS_OF_VISIT;
+/** A sample is the lowest of a round's last frames, since a ping or a closing quarter holds memory for a moment. */
+export const MEASURED_FRAMES = 6;
 const KEY = "0F1E2D3C4B5A69788796A5B4C3D2E1F0";
 const DELIVERY_MS = 8;
 
@@ -89,9 +91,9 @@ export class Soak {
       dongle.meter.listen({ onSample: ({ reading }) => this.frames % 100 === 0 && { [reading.other.at(-1).obis]: 0 } });
   }
 
-  run(rounds) {
+  run(frames) {
     const { clock, kernels, port } = this.#board;
-    for (const end = this.frames + rounds * ROUND_FRAMES; this.frames < end;) {
+    for (const end = this.frames + frames; this.frames < end;) {
       const text = telegramText(this.frames);
       const crc = kernels.crc16(kernels.bytes(text)).toString(16).toUpperCase();
       port.feed(this.#seal(kernels.bytes(`${text}${pad(crc, 4)}\r\n`), ++this.frames));

@@ -33,8 +33,8 @@ export function assertHistoryEqualsCounters({ frames, quarters, days }) {
   }
 }
 
-/** What a heap may waver by, in bytes, with the length of its last reading and the timers that are running. */
-const HEAP_SLACK = 512;
+/** What a heap may waver by, in bytes, with the length of its last reading. */
+const HEAP_SLACK = 256;
 
 /** From the lowest of the first quarter of the samples to the lowest of the last. The very first is the warm-up. */
 export function growth(samples, name) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ROUND_FRAMES } from "../endurance/soak.js";
+import { MEASURED_FRAMES, ROUND_FRAMES } from "../endurance/soak.js";
 import { assertHeapSteady, assertHistoryEqualsCounters, assertNothingLost } from "../endurance/verdict.js";
 import { INSTALL_TIMEOUT_MS, installXsnap, startXsnap } from "../endurance/xsnap.js";
 
@@ -12,8 +12,13 @@ async function soak(leak) {
     await xs.call("startSoak", ROUNDS * ROUND_FRAMES, leak);
     const samples = [];
     while (samples.length < ROUNDS) {
-      await xs.call("runSoak", 1);
-      samples.push({ heap: await xs.liveBytes() });
+      await xs.call("runSoak", ROUND_FRAMES - MEASURED_FRAMES);
+      let heap = Infinity;
+      for (let count = 0; count < MEASURED_FRAMES; count++) {
+        await xs.call("runSoak", 1);
+        heap = Math.min(heap, await xs.liveBytes());
+      }
+      samples.push({ heap });
     }
     return { samples, report: await xs.call("reportSoak") };
   } finally {

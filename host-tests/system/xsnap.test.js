@@ -7,6 +7,7 @@ import { tour } from "../endurance/tour.js";
 import { INSTALL_TIMEOUT_MS, installXsnap, startXsnap } from "../endurance/xsnap.js";
 
 const FIXTURES = readdirSync(new URL("../fixtures", import.meta.url)).filter((name) => name.endsWith(".bin"));
+const WRONG_CRC = "spec-fi-e360.bin";
 
 describe("the firmware on xsnap's XS engine", function () {
   this.timeout(60_000);
@@ -28,6 +29,12 @@ describe("the firmware on xsnap's XS engine", function () {
     return said;
   }
 
+  async function sameRefusal(bytes) {
+    const said = await xs.call("tour", bytes);
+    assert.deepEqual(said, tour(kernels, bytes));
+    assert.match(said.answers["/api/status"], /"crc_errors":1,/);
+  }
+
   for (const meter of Object.keys(METERS)) {
     it(`gives Node's readings, history and answers for a simulated ${meter}`, async () => {
       const { readings, answers } = await sameAsNode(meter);
@@ -39,7 +46,8 @@ describe("the firmware on xsnap's XS engine", function () {
 
   for (const name of FIXTURES) {
     const bytes = fixture(name.replace(".bin", ""));
-    it(`gives Node's answers for ${name}`, () => sameAsNode(new Uint8Array(bytes)));
+    const plain = name === WRONG_CRC ? sameRefusal : sameAsNode;
+    it(`gives Node's answers for ${name}`, () => plain(new Uint8Array(bytes)));
     it(`gives Node's answers for ${name}, encrypted`, () => sameAsNode(new Uint8Array(seal(bytes)), KEY));
   }
 
