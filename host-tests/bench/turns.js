@@ -7,15 +7,16 @@ import { Rig } from "./turns-rig.js";
 import { SCENARIOS } from "./turns-scenarios.js";
 
 const TURN_LIMIT = 10e6;
-/** The watchdog's 15 s at 160 MHz, if an instruction takes four cycles. */
-const START_LIMIT = (15 * 160e6) / 4;
+/** 15 s at 160 MHz. */
+const WATCHDOG_CYCLES = 15 * 160e6;
 
 const millions = (count) => `${(count / 1e6).toFixed(1)} M`;
-const row = (figure, count, limit) => ({
+
+/** It has no verdict, since only a chip can tell how many cycles an instruction takes. */
+const startRow = (figure, count) => ({
   figure,
   measured: `${millions(count)} instructions`,
-  target: `at most ${limit / 1e6} M`,
-  met: count <= limit,
+  target: `the watchdog allows ${(WATCHDOG_CYCLES / count).toFixed(1)} cycles each`,
 });
 
 function run(program, cells, scenarios) {
@@ -29,7 +30,6 @@ function run(program, cells, scenarios) {
       for (const [name, scenario] of Object.entries(scenarios)) {
         await scenario(rig);
         const count = (await rig.firmware.turns()).reduce((most, turn) => Math.max(most, turn));
-        console.error(`${millions(count).padStart(8)}  ${name}`);
         longest.push([name, count]);
       }
       return { start, longest };
@@ -46,8 +46,14 @@ export default async function measure() {
   const [name, count] = whole.longest.reduce((most, turn) => (turn[1] > most[1] ? turn : most));
   const detail = whole.longest.map(([name, count]) => `${millions(count).padStart(8)}  ${name}`).join("\n");
   return [
-    { ...row(`longest turn: ${name}`, count, TURN_LIMIT), detail },
-    row("start with a full history", whole.start, START_LIMIT),
-    row("start with the sectors of days lost", damaged.start, START_LIMIT),
+    {
+      figure: `longest turn: ${name}`,
+      measured: `${millions(count)} instructions`,
+      target: `at most ${TURN_LIMIT / 1e6} M`,
+      met: count <= TURN_LIMIT,
+      detail,
+    },
+    startRow("start with a full history", whole.start),
+    startRow("start with the sectors of days lost", damaged.start),
   ];
 }

@@ -47,8 +47,7 @@ export function entryOf(start: number, length = 0, values = noValues(), measured
 
 export function addValues(sum: Values, values: Values): void {
   for (let series = 0; series < SERIES_COUNT; series++) {
-    const value = values[series];
-    if (value >= 0) sum[series] = (sum[series] || 0) + value;
+    if (values[series] >= 0) sum[series] = (sum[series] || 0) + values[series];
   }
 }
 

@@ -66,9 +66,12 @@ export function encode(kernels: Kernels, record: LogRecord, place: Place): Uint8
 export function decode(kernels: Kernels, words: Uint16Array, at: number, place: Place): LogRecord | undefined {
   const count = wordsOf(words, at);
   if (at + count > words.length || words[at] !== checkOf(kernels, words, at, count, place)) return undefined;
-  const values = [words[at + 1], words[at + 2], words[at + 3], words[at + 4], words[at + 5]];
+  const values = [0, 0, 0, 0, 0];
   if (count === QUARTER_WORDS) {
-    for (let series; (series = values.indexOf(ABSENT)) >= 0;) values[series] = NaN;
+    for (let series = 0; series < SERIES_COUNT; series++) {
+      const value = words[at + 1 + series];
+      values[series] = value === ABSENT ? NaN : value;
+    }
     return entryOf(place.time, 1, values, 1);
   }
   const start = join(words, at + 2);
