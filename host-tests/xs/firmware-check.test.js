@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { BUILD_TIMEOUT_MS } from "#support/xs.js";
@@ -43,14 +43,20 @@ describe("firmware:check, on a copy of the project", function () {
     root = mkdtempSync(join(tmpdir(), "P1-check-"));
     for (const path of ["manifest.json", "modules", "hardware", "build"])
       cpSync(join(ROOT, path), join(root, path), { recursive: true });
-    rmSync(join(root, "build/pages"), { recursive: true, force: true });
   });
   afterEach(() => {
     while (repairs.length > 0) repairs.pop()();
   });
   after(() => rmSync(root, { recursive: true }));
 
-  it("passes with no fault and no pages", () => assertPasses(/KB of bytecode.*\n +pages +none/));
+  it("passes with no fault", () => assertPasses(/KB of bytecode/));
+
+  it("fails when the image would have no pages", () => {
+    const [pages, aside] = [join(root, "build/pages"), join(root, "aside")];
+    renameSync(pages, aside);
+    repairs.push(() => renameSync(aside, pages));
+    assertFails(/no pages/);
+  });
 
   it("prints the size of the pages, and embeds them under their whole names", () => {
     change("build/pages/index.html.gz", () => "x".repeat(2048));

@@ -92,6 +92,7 @@ export class FirmwareCheck {
 
     const modules = wordsIn(join(tmp, "modules.txt"));
     const pages = wordsIn(join(tmp, "pages.txt"));
+    if (bytesOf(pages) === 0) throw new Error("The image would have no pages. Run npm run build first.");
     return {
       settings,
       modules: modules.length,

@@ -12,7 +12,7 @@ function describe(report: BoardReport): string {
   const compiled = linkedBytes === undefined ? `compiled for ${DEFAULT_BOARD}, not for this chip` : "compiled";
   return [
     `  scripts    ${report.modules} modules, ${kilobytes(report.bytecodeBytes)} of bytecode${linked}`,
-    `  pages      ${report.pages === 0 ? "none" : `${kilobytes(report.pageBytes)} in ${report.pages} file(s)`}`,
+    `  pages      ${kilobytes(report.pageBytes)} in ${report.pages} file(s)`,
     `  C          ${compiled}; ${report.natives} native functions defined`,
     `  sdkconfig  all ${report.settings} settings in effect`,
   ].join("\n");
