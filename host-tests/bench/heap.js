@@ -8,7 +8,7 @@ import { heapOf } from "#tools/xs/heap.js";
 
 const KB = 1024;
 const LIVE_TARGET = 64 * KB;
-const RUNS = 2;
+const RUNS = 4;
 
 const inKb = (bytes) => `${(bytes / KB).toFixed(1)} KB`;
 

@@ -24,6 +24,29 @@ describe("the HTTP server", () => {
     });
   });
 
+  it("makes two bodies at a time, and gives a stalled one's turn to the next", () => {
+    let begun = 0;
+    function* body() {
+      begun++;
+      yield BIG;
+    }
+    rig.routes.set("/made", () => ({ status: 200, body: body() }));
+    for (let count = 0; count < 2; count++) rig.connect(get("/made"), { reading: false });
+    const third = rig.connect(get("/made"));
+    assert.equal(begun, 2);
+    rig.clock.advance(3000);
+    assert.deepEqual([begun, third.text.endsWith("0\r\n\r\n"), rig.server.counters.evicted], [3, true, 1]);
+  });
+
+  it("refuses a third long unfinished request, until one of the others has stalled", () => {
+    const begin = () => rig.connect(post("/upload", "Content-Length: 5000") + "x".repeat(4000));
+    const [first] = [begin(), begin()];
+    assertFailure(begin(), 503);
+    assert.deepEqual(rig.connect(get("/")).statuses, [200]);
+    rig.clock.advance(3000);
+    assert.deepEqual([begin().send("x".repeat(1000)).statuses, first.ended], [[200], true]);
+  });
+
   it("takes the host from an absolute target", () => {
     const { path, headers } = JSON.parse(rig.connect(get("http://other/echo")).body);
     assert.deepEqual([path, headers], ["/echo", [["host", "other"]]]);

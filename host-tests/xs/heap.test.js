@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BROWSER, BusyDongle, DOWNLOAD, LARGEST, largestFramesAndPageLoads, USUAL } from "#support/busy-dongle.js";
+import { telegram } from "#support/telegrams.js";
 import { BUILD_TIMEOUT_MS } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
 import { heapOf } from "#tools/xs/heap.js";
@@ -10,6 +11,12 @@ const head = (line, headers = {}) =>
   [`${line} HTTP/1.1`, "Host: localhost", ...Object.entries({ ...BROWSER, ...headers }).map((pair) => pair.join(": "))]
     .map((text) => `${text}\r\n`)
     .join("");
+
+/** Just under the framer's 16 KB, with as many messages and unknown lines as fit. */
+const LONGEST = telegram([
+  ...String(LARGEST).split("\r\n").slice(2, -2),
+  ...Array.from({ length: 64 }, (_, line) => `1-0:99.${line}.9${`(${String(line).padStart(16, "0")})`.repeat(3)}`),
+]);
 
 /** Frees the places of the live clients, fills all with `visit`, and sends the largest frames until all are done. */
 async function crowd(dongle, visit) {
@@ -39,6 +46,10 @@ function assertServedOrBusy(statuses) {
 
 const SCENES = {
   "the largest frames during page loads": largestFramesAndPageLoads,
+
+  async "the longest frames that are taken, and a page load"(dongle) {
+    await Promise.all([dongle.feed(LONGEST, 10), dongle.loadPage()]);
+  },
 
   async "a fast replay, of which each reader gets all"(dongle) {
     await dongle.feed(LARGEST, 40);

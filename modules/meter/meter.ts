@@ -60,7 +60,7 @@ const COUNTED_AS = frozen({
 
 /** The meter over time: polls the port, and passes each reading that survives every check to the listeners. */
 export class Meter {
-  /** The last reading, however old. */
+  /** The last reading, however old. Its messages and unnamed lines are in `json` only. */
   latest: Sample | undefined;
   /** Asked before a frame is taken. While it has no room, bytes wait in the port. */
   downstream: { makeRoom(): boolean } | undefined;
@@ -234,6 +234,10 @@ export class Meter {
     const sample = { reading, json, telegram: telegram.slice(), instant };
     this.latest = sample;
     this.#tell((listener) => listener.onSample(sample));
+    // They can take 20 KB, and would still be there while the next telegram is parsed.
+    if (reading.messages || reading.other.length > 0) {
+      this.latest = { ...sample, reading: { ...reading, messages: undefined, other: [] } };
+    }
   }
 
   #refuse(trouble: Trouble, now: number): void {

@@ -21,6 +21,7 @@ const QUEUED_MS = 10;
 // No head keeps more, and no route collects a longer body.
 const MAX_HELD_BYTES = 4096;
 
+// Its methods are `private`, since on XS each #method takes a slot in every instance.
 export class HttpConnection implements Client, Laggard {
   partialBytes = 0;
   readonly #host: Host;
@@ -59,12 +60,12 @@ export class HttpConnection implements Client, Laggard {
   onReadable(): void {
     if (this.#state === "response" && this.#outbox.size > 0) this.onWritable();
     const { scratch, board } = this.#host;
-    for (let reads = 0; reads < BULK_READS_PER_TURN && this.#wantsInput(); reads++) {
+    for (let reads = 0; reads < BULK_READS_PER_TURN && this.wantsInput(); reads++) {
       const count = this.#socket.read(scratch);
-      if (count === CLOSED) return this.#inputEnded();
+      if (count === CLOSED) return this.inputEnded();
       if (count === 0) return;
       this.#heardAt = board.clock.now();
-      this.#take(scratch.subarray(0, count));
+      this.take(scratch.subarray(0, count));
       if (this.#state !== "body" && this.#state !== "drain") return;
     }
   }
@@ -72,10 +73,10 @@ export class HttpConnection implements Client, Laggard {
   onWritable(): void {
     const count = this.#outbox.flush();
     if (count === CLOSED) return this.drop();
-    this.#progress(count);
+    this.progress(count);
     if (!this.#writer || this.#outbox.size > 0) return;
-    if (this.#writer.done) this.#finishResponse(this.#writer.keepAlive);
-    else this.#later();
+    if (this.#writer.done) this.finishResponse(this.#writer.keepAlive);
+    else this.later();
   }
 
   stall(now: number): number {
@@ -94,7 +95,7 @@ export class HttpConnection implements Client, Laggard {
     if (!quiet && now - this.#since < TIMEOUTS_MS[state]) return;
     if (state === "head" || state === "body" || state === "response") this.#host.counters.timeouts++;
     if (state !== "head" && state !== "body") return this.drop();
-    this.#respond(failure(408, "request_timeout", "The request came too slowly. Send it again."));
+    this.respond(failure(408, "request_timeout", "The request came too slowly. Send it again."));
   }
 
   drop(): void {
@@ -104,8 +105,8 @@ export class HttpConnection implements Client, Laggard {
     this.#state = "gone";
     this.#turn?.cancel();
     this.#host.leave(this);
-    this.#abortUpload();
-    this.#releaseResponse();
+    this.abortUpload();
+    this.releaseResponse();
   }
 
   dropSlow(): void {
@@ -113,35 +114,35 @@ export class HttpConnection implements Client, Laggard {
     this.drop();
   }
 
-  #wantsInput(): boolean {
+  private wantsInput(): boolean {
     return this.#state !== "gone" && !this.#pipelined && !this.#writer?.keepAlive;
   }
 
-  #inputEnded(): void {
-    if (this.#state === "head" || this.#state === "body") this.#refuse(badRequest("The request was cut short."));
+  private inputEnded(): void {
+    if (this.#state === "head" || this.#state === "body") this.refuse(badRequest("The request was cut short."));
     else if (this.#state !== "response") this.drop();
   }
 
-  #take(bytes: Uint8Array): void {
+  private take(bytes: Uint8Array): void {
     if (this.#state === "new" || this.#state === "idle") {
-      this.#enter("head");
+      this.enter("head");
       this.#head = new HeadParser(this.#host.board.kernels);
     }
     try {
-      if (this.#body) this.#takeBody(this.#body, bytes);
-      else if (this.#head) this.#takeHead(this.#head, bytes);
+      if (this.#body) this.takeBody(this.#body, bytes);
+      else if (this.#head) this.takeHead(this.#head, bytes);
     } catch (error) {
-      this.#fail(error);
+      this.fail(error);
     }
     if ((this.#state !== "head" && this.#state !== "body") || this.partialBytes === MAX_HELD_BYTES) return;
     this.partialBytes = Math.min(MAX_HELD_BYTES, this.partialBytes + bytes.length);
     const refusal = this.#host.holdPartial(this);
-    if (refusal) this.#respond(refusal);
+    if (refusal) this.respond(refusal);
   }
 
-  #takeHead(head: HeadParser, bytes: Uint8Array): void {
+  private takeHead(head: HeadParser, bytes: Uint8Array): void {
     const rest = bytes.subarray(head.feed(bytes));
-    if (head.refusal) return this.#refuse(head.refusal);
+    if (head.refusal) return this.refuse(head.refusal);
     if (!head.complete) return;
     const host = this.#host;
     const { kernels } = host.board;
@@ -150,56 +151,56 @@ export class HttpConnection implements Client, Laggard {
     const method = head.method === "HEAD" ? "GET" : head.method;
     host.counters.requests++;
     const reply = host.handler({ method, path, query, headers, length, localAddress, remoteAddress });
-    if ("status" in reply) return this.#respond(reply, length === 0 ? rest : undefined);
+    if ("status" in reply) return this.respond(reply, length === 0 ? rest : undefined);
     if ("onOpen" in reply) {
       const answer = handshake(kernels, head);
       const refusal = "status" in answer ? answer : host.upgrade(this, this.#socket, answer, reply, rest);
-      if (refusal) this.#respond(refusal);
+      if (refusal) this.respond(refusal);
       else this.#state = "gone";
       return;
     }
     this.#upload = reply;
-    if (this.#state === "gone") return this.#abortUpload();
+    if (this.#state === "gone") return this.abortUpload();
     const body = (this.#body = new BodyParser(kernels, length, reply));
-    this.#enter("body");
+    this.enter("body");
     if (rest.length > 0 && headers.has("authorization")) {
       // Checking the password may have used up this turn.
       this.#pipelined = new Uint8Array(rest);
-      return this.#later();
+      return this.later();
     }
-    this.#takeBody(body, rest);
+    this.takeBody(body, rest);
     if (this.#body && headers.has("expect") && !head.http10) {
       this.#outbox.push(kernels.bytes("HTTP/1.1 100 Continue\r\n\r\n"));
       this.onWritable();
     }
   }
 
-  #takeBody(body: BodyParser, bytes: Uint8Array): void {
+  private takeBody(body: BodyParser, bytes: Uint8Array): void {
     const rest = bytes.subarray(body.feed(bytes));
-    this.#progress(bytes.length);
-    if (body.refusal) return this.#refuse(body.refusal);
+    this.progress(bytes.length);
+    if (body.refusal) return this.refuse(body.refusal);
     const upload = this.#upload;
     if (!upload || !(body.complete || body.answer)) return;
     this.#upload = undefined;
-    this.#respond(body.answer ?? upload.end(), body.complete ? rest : undefined);
+    this.respond(body.answer ?? upload.end(), body.complete ? rest : undefined);
   }
 
-  #refuse(refusal: Response): void {
+  private refuse(refusal: Response): void {
     this.#host.counters.bad_requests++;
-    this.#respond(refusal);
+    this.respond(refusal);
   }
 
-  #fail(error: unknown): void {
+  private fail(error: unknown): void {
     this.#host.report(error);
-    this.#releaseResponse();
-    this.#respond(failure(500, "internal_error", "The dongle failed on this request. Its log has the cause."));
+    this.releaseResponse();
+    this.respond(failure(500, "internal_error", "The dongle failed on this request. Its log has the cause."));
   }
 
   /** `rest` is what came after the request. Without it the request's end is unknown, so the connection ends too. */
-  #respond(response: Response, rest?: Uint8Array): void {
-    this.#abortUpload();
+  private respond(response: Response, rest?: Uint8Array): void {
+    this.abortUpload();
     this.#response = response;
-    if (this.#state === "gone") return this.#releaseResponse();
+    if (this.#state === "gone") return this.releaseResponse();
     const head = this.#head;
     const writer = (this.#writer = new ResponseWriter(this.#host.board.kernels, response, {
       headOnly: head?.method === "HEAD",
@@ -209,15 +210,15 @@ export class HttpConnection implements Client, Laggard {
     if (rest?.length && writer.keepAlive) this.#pipelined = new Uint8Array(rest);
     this.#head = this.#body = undefined;
     this.partialBytes = 0;
-    this.#enter("response");
-    this.#sendNext(writer);
+    this.enter("response");
+    this.sendNext(writer);
     if (this.#writer) this.#host.backlog.add(this);
   }
 
-  #sendNext(writer: ResponseWriter): void {
+  private sendNext(writer: ResponseWriter): void {
     if (writer.aboutToGenerate && !this.#host.mayGenerate()) {
-      this.#enter("response");
-      return this.#later(QUEUED_MS);
+      this.enter("response");
+      return this.later(QUEUED_MS);
     }
     try {
       this.#outbox.push(...writer.next());
@@ -230,45 +231,45 @@ export class HttpConnection implements Client, Laggard {
     this.onWritable();
   }
 
-  #finishResponse(keepAlive: boolean): void {
-    this.#enter(keepAlive ? "idle" : "drain");
+  private finishResponse(keepAlive: boolean): void {
+    this.enter(keepAlive ? "idle" : "drain");
     // Closing on unread input would send a reset, and a client that is still uploading would lose the answer.
     if (!keepAlive) this.#socket.shutdown();
-    if (this.#pipelined) this.#later();
-    this.#releaseResponse();
+    if (this.#pipelined) this.later();
+    this.releaseResponse();
   }
 
-  #later(ms = TURN_MS): void {
+  private later(ms = TURN_MS): void {
     this.#turn ??= this.#host.board.clock.after(ms, () => {
       this.#turn = undefined;
-      if (this.#writer) return this.#sendNext(this.#writer);
+      if (this.#writer) return this.sendNext(this.#writer);
       const bytes = this.#pipelined;
       this.#pipelined = undefined;
-      if (bytes) this.#take(bytes);
+      if (bytes) this.take(bytes);
     });
   }
 
-  #enter(state: keyof typeof TIMEOUTS_MS): void {
+  private enter(state: keyof typeof TIMEOUTS_MS): void {
     this.#state = state;
     this.#since = this.#host.board.clock.now();
     this.#moved = 0;
     this.#hasProgressed = false;
   }
 
-  #progress(count: number): void {
+  private progress(count: number): void {
     this.#moved += count;
     if (this.#moved < PROGRESS_BYTES || (this.#state !== "body" && this.#state !== "response")) return;
-    this.#enter(this.#state);
+    this.enter(this.#state);
     this.#hasProgressed = true;
   }
 
-  #abortUpload(): void {
+  private abortUpload(): void {
     const upload = this.#upload;
     this.#upload = undefined;
     if (upload) this.#host.guard(() => upload.abort?.());
   }
 
-  #releaseResponse(): void {
+  private releaseResponse(): void {
     const response = this.#response;
     this.#response = this.#writer = undefined;
     this.#host.backlog.remove(this);

@@ -97,7 +97,12 @@ export class ResponseWriter {
     if (!this.#chunked) return [piece];
     const size = kernels.bytes(`${piece.length.toString(16)}\r\n`);
     const end = kernels.bytes("\r\n");
-    return piece.length > SEGMENT_BYTES ? [size, piece, end] : [joined(joined(size, piece), end)];
+    if (piece.length > SEGMENT_BYTES) return [size, piece, end];
+    const chunk = new Uint8Array(size.length + piece.length + end.length);
+    chunk.set(size);
+    chunk.set(piece, size.length);
+    chunk.set(end, size.length + piece.length);
+    return [chunk];
   }
 }
 

@@ -79,7 +79,8 @@ function* overview({ meter, system }: Status, fresh: boolean): Generator<string>
 }
 
 // All is taken at the first piece, since other telegrams may arrive while a slow client reads.
-function* everything({ meter, history, status }: Parts): Generator<string> {
+function* everything(parts: Parts): Generator<string> {
+  const { meter, history, status } = parts;
   const figures = meter.current && figuresOf(meter.current);
   const { capacity } = history;
   yield* overview(status as Status, figures !== undefined);

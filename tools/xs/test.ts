@@ -1,4 +1,5 @@
 // `npm run test:xs`: builds the firmware for Linux and tests it. Arguments go to mocha.
+// The build has the C3's heap and strip list, from the same manifests.
 
 import { spawnSync } from "node:child_process";
 import { buildXs, ROOT } from "./build.js";

@@ -99,7 +99,7 @@ txMachine *p1_start_machine(txPreparation *preparation) {
   if (fixed_slots) {
     creation.initialHeapCount = fixed_slots;
     creation.initialChunkSize = block_bytes;
-    creation.incrementalHeapCount = creation.incrementalChunkSize = 0;
+    creation.incrementalHeapCount = 0;
   }
   // In a block smaller than the manifest's, the chunks start with what there is.
   gint64 room = block_bytes - sizeof(txBlock) - (creation.stackCount + creation.initialHeapCount) * DEVICE_SLOT_BYTES;
