@@ -71,19 +71,18 @@ const MBUS = frozen([
   { unit: "kWh", name: "p1_mbus_energy_kwh_total" },
 ]);
 
-/** Without the long texts, which a slow scrape would keep in memory. */
-export function figuresOf({ reading, instant }: Sample) {
+/** A sample without its telegram and its JSON, which a slow scrape would keep in memory. */
+interface Figures extends Pick<Sample, "instant">, Pick<Sample["reading"], "electricity" | "mbus"> {
+  readonly about: string;
+}
+
+export function figuresOf({ reading, instant }: Sample): Figures {
   const { model, id, version } = reading.meter;
   const { integrity, electricity, mbus } = reading;
   return { about: labels({ model, id, version, integrity }), instant, electricity, mbus };
 }
 
-export function* readingMetrics({
-  about,
-  instant,
-  electricity,
-  mbus,
-}: ReturnType<typeof figuresOf>): Generator<string> {
+export function* readingMetrics({ about, instant, electricity, mbus }: Figures): Generator<string> {
   yield single("p1_meter_info", "gauge", "What the meter says about itself.", 1, about);
   if (instant !== undefined) {
     yield single("p1_reading_timestamp_seconds", "gauge", "The meter's clock at this reading.", instant / 1000);
