@@ -19,7 +19,7 @@ const markBadUtf8: (bytes: Uint8Array) => Uint8Array | ArrayBuffer = native("p1_
 const escapeXml: (bytes: Uint8Array) => ArrayBuffer | undefined = native("p1_bytes_escape_xml");
 
 // A multiple of GHASH's block, because it pads whatever it is given.
-const GHASH_PIECE = 512;
+const GHASH_PIECE = 2048;
 
 /** The SDK's ciphers take keys only as whole buffers. XS copies with `slice` at once, and with `new` byte by byte. */
 function copyToBuffer(bytes: Uint8Array): ArrayBuffer {

@@ -111,10 +111,12 @@ void p1_lines_split(xsMachine *the) {
   const uint8_t *open = memchr(bytes + from, '(', last - from);
   if (!open) return;
 
-  int end = open - bytes;
+  int end = open - bytes, count = 2;
+  for (int at = end + 1; (at = group_end(bytes, at, last)) < last; at += 2) count++;
+  count = clamp(limit, 0, count);
   xsmcVars(1);
-  xsmcSetNewArray(xsResult, 0);
-  for (int index = 0; index < limit; index++) {
+  xsmcSetNewArray(xsResult, count);
+  for (int index = 0; index < count; index++) {
     xsmcSetStringBuffer(xsVar(0), NULL, end - from);
     char *piece = xsmcToString(xsVar(0));
     memcpy(piece, input(the, &length) + from, end - from);

@@ -14,7 +14,7 @@ const bytesFrom = (...values) =>
 
 const block = fc.uint8Array({ minLength: 16, maxLength: 16 });
 const data = fc.uint8Array({ maxLength: 70, size: "max" });
-const SIZES = [0, 1, 15, 16, 17, 55, 56, 64, 511, 512, 513, 1024, 16384];
+const SIZES = [0, 1, 15, 16, 17, 55, 56, 64, 512, 2047, 2048, 2049, 16384];
 const sized = SIZES.map((length) => Uint8Array.from({ length }, (_, index) => index * 7 + (index >> 8)));
 const KEY = hex("000102030405060708090a0b0c0d0e0f");
 

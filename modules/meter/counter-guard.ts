@@ -1,6 +1,7 @@
 // A CRC does not help when the meter itself sends a wrong total, and a client books such a step as a year's use.
 
 import { frozen } from "../frozen.js";
+import { MAX_CHANNELS } from "../p1/mbus.js";
 import { QUANTITIES } from "../p1/objects.js";
 import { ENERGY, REACTIVE_ENERGY } from "../p1/quantities.js";
 import type { Reading } from "../p1/reading.js";
@@ -36,7 +37,7 @@ interface Total {
 
 /**
  * Holds a total that falls or leaps at its last value, until the change has lasted or the meter's id changes.
- * Keeps one entry for each total in the table of objects and for each M-Bus channel.
+ * Keeps one entry for each total in the table of objects and for the M-Bus channels heard last.
  */
 export class CounterGuard {
   readonly #totals = new Map<string | number, Total>();
@@ -72,6 +73,7 @@ export class CounterGuard {
     for (let index = 0; index < mbus.length; index++) {
       const sample = mbus[index];
       let total = this.#totals.get(sample.channel);
+      if (!total) this.#makeRoom(mbus);
       if (!total || (sample.id && total.id && sample.id !== total.id))
         total = this.#start(sample.channel, sample.value);
       const isNew = sample.timestamp !== total.stamp;
@@ -85,6 +87,12 @@ export class CounterGuard {
       sample.timestamp = total.goodStamp ?? sample.timestamp;
       (reading.held ??= []).push(`mbus.${sample.channel}`);
     }
+  }
+
+  #makeRoom(present: readonly { channel: number }[]): void {
+    const channels = [...this.#totals.keys()].filter((key) => typeof key === "number");
+    if (channels.length < MAX_CHANNELS) return;
+    for (const key of channels) if (!present.some(({ channel }) => channel === key)) this.#totals.delete(key);
   }
 
   #start(key: string | number, value: number): Total {

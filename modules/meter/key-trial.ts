@@ -26,6 +26,7 @@ export class KeyTrial {
   constructor(receiver: Receiver, clock: Clock) {
     this.#receiver = receiver;
     this.#clock = clock;
+    receiver.onOpened = () => (this.#frame = undefined);
     receiver.onSealed = (frame, outcome) => {
       this.#frame = undefined;
       // A damaged frame says no more than the good one before it, and its text already takes a frame's room.
@@ -49,10 +50,11 @@ export class KeyTrial {
       keyChanged || !same(old.authKey, options.authKey) || old.acceptUnverified !== options.acceptUnverified;
     if (!changed) return { keyChanged };
 
-    if (this.#frame) {
-      const outcome = this.#receiver.open(this.#frame);
-      if (!this.#judge(outcome)) return { keyChanged, outcome };
-      this.#frame = undefined;
+    const frame = this.#frame;
+    if (frame) {
+      const outcome = this.#receiver.open(frame);
+      this.#frame = this.#judge(outcome) ? undefined : frame;
+      if (this.#frame) return { keyChanged, outcome };
       return this.#clock.now() - this.#frameAt < RECENT_MS ? { keyChanged, outcome } : { keyChanged };
     }
     if (!this.#proven) return { keyChanged };

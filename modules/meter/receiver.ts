@@ -41,6 +41,8 @@ export class Receiver {
   options: ReceiverOptions;
   /** Sees each whole encrypted frame, as a view that is valid during the call. */
   onSealed: ((frame: Uint8Array, outcome: Outcome) => void) | undefined;
+  /** Called when the keys have opened a frame, before its reading takes up memory. */
+  onOpened: (() => void) | undefined;
 
   readonly #kernels: Kernels;
   readonly #framer: Framer;
@@ -103,6 +105,7 @@ export class Receiver {
     if (opened.kind === "damaged") {
       return { kind: "crc_wrong", checksum: checkCrc(kernels, telegram), telegram, sealed: true };
     }
+    this.onOpened?.();
     const reading = telegram[0] === SLASH && this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");
     return reading ? { kind: "reading", reading, telegram, counter: sealed.counter } : { kind: "unreadable" };
   }

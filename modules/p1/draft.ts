@@ -9,23 +9,22 @@ export interface Draft {
   readonly channels: (MbusChannel & Partial<MbusReading>)[];
   /** The highest tariff in any register. */
   tariffs: number;
-  /** What the limits in parser.ts still allow: bytes of JSON text for named objects and for `other`, and groups there. */
+  /** What the limits in parser.ts still allow: bytes for named objects, and for `other`. */
   room: number;
   otherRoom: number;
-  otherGroups: number;
 }
 
-const MAX_IDENTIFIER_DIGITS = 256;
+export const MAX_IDENTIFIER_DIGITS = 256;
 
-/** Decoded from hex where that gives printable text, and trimmed. */
-export function readIdentifier(kernels: Kernels, sent: string): string {
-  return sent && ((sent.length <= MAX_IDENTIFIER_DIGITS && kernels.asciiFromHex(sent)) || sent).trim();
+/** Decoded from hex where that gives printable text, and trimmed. Undefined if it is too long. */
+export function readIdentifier(kernels: Kernels, sent: string): string | undefined {
+  return sent.length > MAX_IDENTIFIER_DIGITS ? undefined : sent && (kernels.asciiFromHex(sent) ?? sent).trim();
 }
 
 /** Sets a name once. A second line for it is not understood, and so goes to `other`. */
-export function put(target: object, name: string, value: unknown): boolean {
-  const record = target as Record<string, unknown>;
-  if (value === undefined || record[name] !== undefined) return false;
+export function put(target: object | undefined, name: string, value: unknown): boolean {
+  const record = target as Record<string, unknown> | undefined;
+  if (!record || value === undefined || record[name] !== undefined) return false;
   if (value !== "") record[name] = value;
   return true;
 }

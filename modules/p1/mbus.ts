@@ -25,10 +25,15 @@ const TYPES: ReadonlyMap<number | undefined, MbusType> = frozen(
 
 const UNITS: readonly Quantity[] = frozen([VOLUME, HEAT, ENERGY]);
 
-export function channelOf({ channels }: Draft, channel: number): Draft["channels"][number] {
+/** Meters have four. */
+export const MAX_CHANNELS = 8;
+
+/** Undefined when the telegram has named too many. */
+export function channelOf({ channels }: Draft, channel: number): Draft["channels"][number] | undefined {
   for (let index = channels.length - 1; index >= 0; index--) {
     if (channels[index].channel === channel) return channels[index];
   }
+  if (channels.length >= MAX_CHANNELS) return undefined;
   const fresh: Draft["channels"][number] = { channel, type: "other" };
   channels.push(fresh);
   return fresh;
@@ -37,6 +42,7 @@ export function channelOf({ channels }: Draft, channel: number): Draft["channels
 /** Takes a channel's index. A placeholder is understood, and gives no reading. */
 export function readIndex(draft: Draft, channel: number, time: string, index: string): boolean {
   const meter = channelOf(draft, channel);
+  if (!meter) return false;
   if (!index.includes("*")) return +index === 0;
   for (let unit = 0; unit < UNITS.length; unit++) {
     const quantity = UNITS[unit];

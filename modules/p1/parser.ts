@@ -2,7 +2,7 @@
 
 import type { Kernels, ScannedLine } from "../board.js";
 import { frozen } from "../frozen.js";
-import { BANG, LF } from "./ascii.js";
+import { BANG, CR, LF } from "./ascii.js";
 import { put, type Draft } from "./draft.js";
 import { channelOf, listChannels } from "./mbus.js";
 import { FORMS, MBUS_FORMS, OBJECTS, findObject, type Entry } from "./objects.js";
@@ -14,16 +14,15 @@ import { deriveTotals } from "./totals.js";
 // The busiest meter known sends about 40 unnamed lines, and 42 groups on one line.
 export const MAX_OTHER_LINES = 64;
 export const MAX_GROUPS = 128;
-const MAX_OTHER_GROUPS = 192;
 // A reading is in memory three times while it becomes JSON, so its text is limited. Five full messages take 5 KB.
 export const MAX_LINE_BYTES = 4096;
-export const MAX_NAMED_BYTES = 10 * 1024;
-export const MAX_OTHER_BYTES = 4096;
+export const MAX_NAMED_BYTES = 8 * 1024;
+export const MAX_OTHER_BYTES = 5 * 1024;
 const MAX_MODEL_BYTES = 128;
 /** An odd byte can grow by this much in JSON, to "\u0001". */
 const ESCAPE_BYTES = 5;
-/** What JSON adds to a named line, at most: its names, and the dashes and colons of a time. */
-const NAME_BYTES = 32;
+/** What a group takes besides its text, on a line that is kept. */
+const GROUP_BYTES = 32;
 
 const ID_FALLBACKS = frozen(["logical_name", "serial", "factory_number"] as const);
 
@@ -42,7 +41,6 @@ export function parseTelegram(
     tariffs: 0,
     room: MAX_NAMED_BYTES,
     otherRoom: MAX_OTHER_BYTES,
-    otherGroups: MAX_OTHER_GROUPS,
   };
   const lastLine = kernels.find(telegram, 0, telegram.length, LF, BANG);
   const end = lastLine < 0 ? telegram.length : lastLine + 1;
@@ -85,6 +83,7 @@ function readLines(draft: Draft, telegram: Uint8Array, start: number, end: numbe
 }
 
 function readLine(draft: Draft, telegram: Uint8Array, at: number, { next, odd }: ScannedLine): void {
+  if (next - at <= 2 && (telegram[at] === CR || telegram[at] === LF) && odd === 0) return;
   const size = next - at + odd * ESCAPE_BYTES;
   if (size > MAX_LINE_BYTES) return omit(draft.reading);
   let groups = draft.kernels.splitLine(telegram, at, next, MAX_GROUPS + 2);
@@ -93,7 +92,8 @@ function readLine(draft: Draft, telegram: Uint8Array, at: number, { next, odd }:
   if (!groups) {
     // DSMR 2 and 3 put the gas value on a line of its own.
     const text = draft.kernels.text(telegram.subarray(at, next)).trimEnd();
-    if (!text) return;
+    // XS's trimEnd never takes a string's first character.
+    if (!text.trimStart()) return;
     const line = text.replaceAll(")\r\n(", ")(").replaceAll(")\n(", ")(");
     const open = line.indexOf("(");
     closed = open >= 0 && line.endsWith(")");
@@ -102,10 +102,11 @@ function readLine(draft: Draft, telegram: Uint8Array, at: number, { next, odd }:
   }
 
   const object = closed && groups.length <= MAX_GROUPS ? (OBJECTS.get(obis) ?? findObject(obis)) : undefined;
+  const cost = size + GROUP_BYTES * groups.length;
   // A number takes no text, and a message pays for itself once it is decoded.
-  const cost = object?.shape && object.shape !== "message" ? size + NAME_BYTES * groups.length : 0;
-  if (object && cost <= draft.room && readObject(draft, object, groups)) draft.room -= cost;
-  else keep(draft, obis, groups, size);
+  const named = object?.shape && object.shape !== "message" ? cost : 0;
+  if (object && named <= draft.room && readObject(draft, object, groups)) draft.room -= named;
+  else keep(draft, obis, groups, cost);
 }
 
 function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
@@ -118,13 +119,12 @@ function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
   return true;
 }
 
-function keep(draft: Draft, obis: string, values: string[], size: number): void {
+function keep(draft: Draft, obis: string, values: string[], cost: number): void {
   const { other } = draft.reading;
-  const fits = size <= draft.otherRoom && values.length <= Math.min(MAX_GROUPS, draft.otherGroups);
-  if (!fits || other.length >= MAX_OTHER_LINES) return omit(draft.reading);
+  if (cost > draft.otherRoom || values.length > MAX_GROUPS || other.length >= MAX_OTHER_LINES)
+    return omit(draft.reading);
   other.push({ obis, values });
-  draft.otherRoom -= size;
-  draft.otherGroups -= values.length;
+  draft.otherRoom -= cost;
 }
 
 function omit(reading: Reading): void {

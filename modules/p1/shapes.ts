@@ -39,11 +39,12 @@ export const SHAPES: Readonly<Record<Shape, Reader>> = frozen({
     const channel = object.channel as number;
     if (groups.length !== 1 || reading.messages?.some((message) => message.channel === channel)) return false;
     if (groups[0] === "") return true;
-    const bytes = kernels.fromHex(groups[0]);
-    const text = bytes ? kernels.text(bytes) : groups[0];
+    const text =
+      kernels.asciiFromHex(groups[0]) ?? kernels.text(kernels.fromHex(groups[0]) ?? kernels.bytes(groups[0]));
     // Hex that is not text stays whole in `other`.
     if (text.includes("\ufffd")) return false;
-    const size = kernels.bytes(JSON.stringify(text)).length;
+    // The JSON text's bytes, without holding it twice.
+    const size = JSON.stringify(text).length - text.length + kernels.bytes(text).length;
     if (size > draft.room) return false;
     draft.room -= size;
     (reading.messages ??= []).push({ channel, text });
