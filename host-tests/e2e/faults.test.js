@@ -172,6 +172,17 @@ describe("the firmware, through faults", function () {
     await assertNothingLost();
   });
 
+  it("answers every request of fifteen clients that ask at once, again and again", async () => {
+    async function ask() {
+      for (let count = 0; count < 10; count++) {
+        const response = await fetch(`${firmware.url}/api/reading`);
+        assert.equal(kwhOf(await response.text()), sent[0].kwh);
+      }
+    }
+    await Promise.all(Array.from({ length: 15 }, ask));
+    await assertNothingLost();
+  });
+
   it("loses nothing to clients that trickle, and answers them in the end", async () => {
     const request = get("/api/reading");
     const clients = [dial(ports.http), dial(ports.http), dial(ports.http)];

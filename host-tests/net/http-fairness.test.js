@@ -48,9 +48,9 @@ describe("the HTTP server's places and time-outs", () => {
 
   for (const [what, request, options, wait] of [
     ["idle", get("/"), {}, 0],
-    ["silent", "", {}, 0],
-    ["half-asked", "GET / HT", {}, 0],
-    ["bodiless", UPLOAD, {}, 0],
+    ["silent", "", {}, 1000],
+    ["half-asked", "GET / HT", {}, 1000],
+    ["bodiless", UPLOAD, {}, 1000],
     ["not reading", get("/big"), { reading: false }, 2000],
   ]) {
     it(`makes a client that is ${what} give way, and spares WebSockets and a running upload`, () => {
@@ -67,14 +67,28 @@ describe("the HTTP server's places and time-outs", () => {
   it("closes an idle connection before one that has only just come", () => {
     const fresh = several(7);
     const idle = rig.connect(get("/"));
-    rig.connect();
+    rig.connect().send("");
     assert.deepEqual([idle.ended, fresh.some((client) => client.ended)], [true, false]);
   });
 
-  it("answers 503 when all eight clients are at work", () => {
-    several(8, UPLOAD + KILOBYTE);
-    assertFailure(rig.connect(get("/")), 503);
-    assert.deepEqual([rig.server.counters.refused, rig.calls], [1, []]);
+  it("lets a newcomer wait for clients that have connected and are about to speak", () => {
+    const [first, ...others] = several(8);
+    const newcomer = rig.connect(get("/"));
+    assert.deepEqual([newcomer.text, first.ended], ["", false]);
+    assert.match(first.send(get("/"), 20).text, /^HTTP\/1.1 200 [^]*Connection: close/);
+    assert.deepEqual([newcomer.statuses, others.some((client) => client.ended)], [[200], false]);
+  });
+
+  it("answers 503 when all eight clients are at work: at once when a ninth waits, and else after 1.5 s", () => {
+    several(5, get("/live", UPGRADE));
+    const uploads = several(3, UPLOAD + KILOBYTE);
+    const [first, ...rest] = several(9, get("/"));
+    assertFailure(first, 503);
+    assert.ok(rest.every((client) => client.text === ""));
+    for (const client of uploads) client.send(KILOBYTE, 0);
+    rig.clock.advance(1500);
+    for (const client of rest) assertFailure(client, 503);
+    assert.deepEqual([rig.server.counters.refused, rig.calls], [9, []]);
   });
 
   it("refuses a sixth WebSocket, and admits it once another has not answered a ping", () => {

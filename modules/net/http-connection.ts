@@ -18,6 +18,8 @@ const PROGRESS_BYTES = 512;
 const BULK_READS_PER_TURN = 2;
 const TURN_MS = 1;
 const QUEUED_MS = 10;
+// A client that has just been answered may already be sending its next request.
+const REUSE_MS = 200;
 // No head keeps more, and no route collects a longer body.
 const MAX_HELD_BYTES = 4096;
 
@@ -85,7 +87,7 @@ export class HttpConnection implements Client, Laggard {
     const running = this.#pipelined !== undefined || (state === "body" ? this.#hasProgressed : state === "response");
     if (running) return age < STALL_MS ? HEALTHY : age;
     // One that has had its answer loses less than one that has only just come.
-    return state === "idle" || state === "drain" ? age + STALL_MS : age;
+    return state === "drain" || (state === "idle" && age >= REUSE_MS) ? age + STALL_MS : age;
   }
 
   sweep(now: number): void {
@@ -205,7 +207,7 @@ export class HttpConnection implements Client, Laggard {
     const writer = (this.#writer = new ResponseWriter(this.#host.board.kernels, response, {
       headOnly: head?.method === "HEAD",
       http10: head?.http10 ?? false,
-      keepAlive: rest !== undefined && head?.keepAlive === true,
+      keepAlive: rest !== undefined && head?.keepAlive === true && !this.#host.crowded,
     }));
     if (rest?.length && writer.keepAlive) this.#pipelined = new Uint8Array(rest);
     this.#head = this.#body = undefined;

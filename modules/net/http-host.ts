@@ -49,6 +49,8 @@ export interface Host {
   readonly counters: HttpCounters;
   /** Shared by all connections, so it holds nothing from one turn to the next. */
   readonly scratch: Uint8Array;
+  /** Whether newcomers are waiting for a place. */
+  readonly crowded: boolean;
   /** Gives the client's place and socket to a WebSocket, or returns why not. */
   upgrade(
     client: Client,

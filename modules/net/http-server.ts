@@ -11,6 +11,11 @@ import { WebSocket } from "./websocket.js";
 
 const MAX_CONNECTIONS = 8;
 const MAX_WEBSOCKETS = 5;
+// In a burst, clients connect first and speak a moment later. Newcomers wait while those ahead get their chance.
+const MAX_WAITING = 8;
+const GRACE_MS = 1_000;
+const MAX_WAIT_MS = 1_500;
+const RETRY_MS = 5;
 // Each takes several KB of heap while it runs. The others wait for their turn.
 const MAX_GENERATING = 2;
 const MAX_PARTIAL_BYTES = 9 * 1024;
@@ -69,6 +74,8 @@ class Places implements Host {
   };
   /** Replaced, never changed, so that clients can leave during a loop over it. */
   #clients: readonly Client[] = [];
+  readonly #waiting: { socket: Socket; since: number }[] = [];
+  #retry: Timer | undefined;
   #sweep: Timer | undefined;
 
   constructor(board: HttpBoard, handler: Handler, backlog: Backlog) {
@@ -77,11 +84,39 @@ class Places implements Host {
     this.backlog = backlog;
   }
 
+  get crowded(): boolean {
+    return this.#waiting.length > 0;
+  }
+
   admit(socket: Socket): void {
     this.counters.connections++;
+    this.#waiting.push({ socket, since: this.board.clock.now() });
+    this.#callNext();
+  }
+
+  #callNext(): void {
+    const { clock } = this.board;
+    const waiting = this.#waiting;
+    const { socket, since } = waiting[0];
+    const overflows = waiting.length > MAX_WAITING;
+    const hasPlace = this.#makePlace(overflows ? 0 : GRACE_MS);
+    if (hasPlace || overflows || clock.now() - since >= MAX_WAIT_MS) {
+      waiting.shift();
+      if (hasPlace) this.#seat(socket);
+      else this.#turnAway(socket);
+    }
+    this.#retry?.cancel();
+    this.#retry = this.crowded ? clock.after(RETRY_MS, () => this.#callNext()) : undefined;
+  }
+
+  #makePlace(leastStall: number): boolean {
+    if (this.#clients.length < MAX_CONNECTIONS) return true;
     // A client that looks silent may have a request waiting that its turn has not yet come for.
-    if (this.#clients.length >= MAX_CONNECTIONS) this.#mostStalled(this.#clients)?.onReadable();
-    if (this.#clients.length >= MAX_CONNECTIONS && !this.#evictOneOf(this.#clients)) return this.#turnAway(socket);
+    this.#mostStalled(this.#clients, leastStall)?.onReadable();
+    return this.#clients.length < MAX_CONNECTIONS || this.#evictOneOf(this.#clients, leastStall);
+  }
+
+  #seat(socket: Socket): void {
     this.#clients = [...this.#clients, new HttpConnection(this, socket)];
     this.#sweep ??= this.board.clock.every(SWEEP_MS, () => {
       for (const client of this.#clients) client.sweep(this.board.clock.now());
@@ -147,21 +182,23 @@ class Places implements Host {
   }
 
   close(): void {
+    this.#retry?.cancel();
+    for (const { socket } of this.#waiting.splice(0)) socket.close();
     for (const client of this.#clients) {
       if (client instanceof WebSocket) client.onEnd(CLOSE_CODE.goingAway);
       client.drop();
     }
   }
 
-  #mostStalled(clients: readonly Client[]): Client | undefined {
+  #mostStalled(clients: readonly Client[], leastStall: number): Client | undefined {
     const now = this.board.clock.now();
     let worst: Client | undefined;
     for (const client of clients) if (client.stall(now) > (worst?.stall(now) ?? HEALTHY)) worst = client;
-    return worst;
+    return worst && worst.stall(now) >= leastStall ? worst : undefined;
   }
 
-  #evictOneOf(clients: readonly Client[]): boolean {
-    const client = this.#mostStalled(clients);
+  #evictOneOf(clients: readonly Client[], leastStall = 0): boolean {
+    const client = this.#mostStalled(clients, leastStall);
     if (!client) return false;
     this.counters.evicted++;
     client.drop();
