@@ -936,7 +936,7 @@ components:
             key_set: { type: boolean }
             auth_key_set: { type: boolean }
             accept_unverified: { type: boolean, default: false }
-            utc_offset_min: { type: integer, minimum: -720, maximum: 840, default: 60 }
+            utc_offset_min: { type: integer, minimum: -720, maximum: 840, multipleOf: 15, default: 60 }
             summer_time: { type: boolean, default: true }
             time_server: { type: string, maxLength: 253, default: pool.ntp.org }
             line:
@@ -1018,7 +1018,7 @@ components:
             auth_key: { type: [string, "null"], maxLength: 1024, writeOnly: true }
             auth_key_set: { type: boolean, description: Ignored. }
             accept_unverified: { type: [boolean, "null"] }
-            utc_offset_min: { type: [integer, "null"], minimum: -720, maximum: 840 }
+            utc_offset_min: { type: [integer, "null"], minimum: -720, maximum: 840, multipleOf: 15 }
             summer_time: { type: [boolean, "null"] }
             time_server: { type: [string, "null"], maxLength: 253 }
             line:

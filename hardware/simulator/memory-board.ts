@@ -7,7 +7,7 @@ import { SimulatedWifi } from "./simulated-wifi.js";
 import { VirtualClock } from "./virtual-clock.js";
 
 /** A port that gives exactly the bytes that it is fed. */
-export class FedPort implements MeterPort {
+class FedPort implements MeterPort {
   readonly inverted = true;
   readonly adjustable = "nothing";
   line: Line | undefined;

@@ -25,6 +25,7 @@ describe("the settings route", () => {
     [{ meter: { key: "00112233445566778899aabbccddeeff" } }, /authentication key/],
     [{ meter: { utc_offset_min: "60" } }, /meter.utc_offset_min must be a whole number/],
     [{ meter: { line: "fast" } }, /one of auto/],
+    [{ meter: { utc_offset_min: 2 } }, /meter.utc_offset_min must be .* in steps of 15/],
     [{ meter: { kye: "" } }, /in meter is unknown.*key/],
     [{ meter: 3 }, /meter must be an object/],
     [{ meter: [] }, /JSON object/],

@@ -9,7 +9,7 @@ const MAX_KEPT_INPUTS = 400;
 const BATCH_MS = 100;
 const FIRST_ROUND_CASES = 200;
 /** What a running firmware may hold beyond a new one: the largest frame a few times over, and V8's own noise. */
-export const MAX_GROWTH_BYTES = 384 * 1024;
+const MAX_GROWTH_BYTES = 384 * 1024;
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");

@@ -32,6 +32,10 @@ describe("counter guard", () => {
     assert.deepEqual(totals([95, 1, 1.1, 1.2, 1.3, 1.4], 200), [95, 95, 95, 95, 1.3, 1.4]);
   });
 
+  it("holds a total that stays at zero for three hours", () => {
+    assert.deepEqual(totals([95, 0, 0, 0, 0, 0, 0, 0], 1800), [95, 95, 95, 95, 95, 95, 95, 0]);
+  });
+
   it("never steps back by a watt-hour", () => {
     assert.deepEqual(new Set(totals([95, ...Array(10).fill(94.999)], 3600)), new Set([95]));
   });

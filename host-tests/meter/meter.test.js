@@ -85,6 +85,12 @@ describe("a meter's state", () => {
     );
   });
 
+  it("suspects the key from the first frame", () => {
+    const { meter, send } = rig({ key: hex(OTHER_KEY) });
+    send(seal(at(1), 1));
+    assert.match(meter.status.message, /the key may be wrong/);
+  });
+
   it("names a missing key and a wrong authentication key at once", () => {
     assert.equal(rig().send(seal(at(0))), "key_missing");
     assert.equal(rig({ key }).send(seal(at(0), 1, KEY, OTHER_KEY)), "auth_key_wrong");

@@ -19,7 +19,7 @@ function usedBy(quarter) {
   return [age * 200 + ((age * 37) % 151), age * 9 + (age % 7), age * 30, age >> 2, NaN];
 }
 
-export function usedIn(from, to) {
+function usedIn(from, to) {
   const before = usedBy(from);
   return usedBy(to).map((value, series) => value - before[series]);
 }

@@ -12,7 +12,7 @@ const HOUR_MS = 60 * MINUTE_MS;
 /** A change has lasted once this many samples, over this long, agree with each other. */
 const LASTING_SAMPLES = 3;
 export const LASTING_MS = 10 * MINUTE_MS;
-/** An M-Bus meter may report once an hour, or stop. Its repeated sample has lasted after this long. */
+/** A repeated sample has lasted after this long: an M-Bus meter may report hourly, and a faulty meter sticks at 0. */
 const REPEATED_MS = 3 * HOUR_MS;
 /** A fall this small is a meter's rounding, and is held until the total has caught up. */
 const ROUNDING = 0.01;
@@ -109,7 +109,7 @@ export class CounterGuard {
         total.doubt = { value, at: time, since: time, samples: 1 };
       } else if (isNew) Object.assign(total.doubt, { value, at: time, samples: total.doubt.samples + 1 });
       const { since, samples } = total.doubt;
-      if (time - since < (samples >= LASTING_SAMPLES ? LASTING_MS : REPEATED_MS)) return false;
+      if (time - since < (samples >= LASTING_SAMPLES && value > 0 ? LASTING_MS : REPEATED_MS)) return false;
     }
     if (isNew || value !== total.value) total.at = time;
     total.value = value;

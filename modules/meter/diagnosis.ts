@@ -116,7 +116,10 @@ export function diagnose(symptoms: Symptoms): Diagnosis {
       message: `The last reading came ${seconds} s ago. Check that the cable is still in place.`,
     };
   }
-  if (advice) return { state: "waiting", message: "A frame arrived that could not be read. Waiting for the next." };
+  if (advice) {
+    const cause = trouble === "key_wrong" ? "the key did not decrypt, so the key may be wrong" : "could not be read";
+    return { state: "waiting", message: `A frame arrived that ${cause}. Waiting for the next.` };
+  }
   if (frameAge < DWELL_MS || byteAge < DWELL_MS) {
     return { state: "waiting", message: "Waiting for the meter's first telegram, which can take 10 seconds." };
   }

@@ -34,7 +34,7 @@ export interface Service {
   readonly txt?: readonly string[];
 }
 
-export const MAX_SERVICES = 5;
+const MAX_SERVICES = 5;
 /** The top bit of a class asks for a unicast answer in a question, and replaces what is cached in a record. */
 export const CLASS_TOP_BIT = 0x8000;
 export const RESPONSE_FLAGS = FLAG_RESPONSE | FLAG_AUTHORITATIVE;

@@ -22,8 +22,8 @@ export type { Service };
 export const MDNS_GROUP = "224.0.0.251";
 export const MDNS_PORT = 5353;
 /** Later ones in a packet are not read. */
-export const MAX_QUESTIONS = 32;
-export const MAX_KNOWN_ANSWERS = 32;
+const MAX_QUESTIONS = 32;
+const MAX_KNOWN_ANSWERS = 32;
 /** In each second. Past it, a query waits for its sender's next try. */
 export const MAX_UNICASTS = 20;
 

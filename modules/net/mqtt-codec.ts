@@ -8,12 +8,12 @@ export const SUBACK = 0x90;
 export const PINGREQ = 0xc0;
 export const PINGRESP = 0xd0;
 export const DISCONNECT = 0xe0;
-export const RETAIN = 0x01;
+const RETAIN = 0x01;
 const CONNECT = 0x10;
 const SUBSCRIBE = 0x82;
 
 /** An incoming packet with a longer body is skipped as it arrives. */
-export const MAX_BODY_BYTES = 128;
+const MAX_BODY_BYTES = 128;
 
 export interface Message {
   readonly topic: string;

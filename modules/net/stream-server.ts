@@ -2,7 +2,7 @@
 import { CLOSED, type Board, type Listener, type Socket, type SocketEvents, type Timer } from "../board.js";
 import { BEHIND_MS, type Backlog, type Laggard } from "./backlog.js";
 
-export const MAX_STREAM_CLIENTS = 4;
+const MAX_STREAM_CLIENTS = 4;
 
 const STALL_MS = 2_000;
 const SWEEP_MS = 1_000;

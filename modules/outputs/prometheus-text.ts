@@ -5,9 +5,9 @@ import { frozen } from "../frozen.js";
 export type MetricType = "counter" | "gauge";
 
 /** A piece ends with the first line that takes it past this many characters. */
-export const PIECE_CHARACTERS = 512;
+const PIECE_CHARACTERS = 512;
 /** Longer text in a label is left out. */
-export const MAX_LABEL_CHARACTERS = 256;
+const MAX_LABEL_CHARACTERS = 256;
 
 export const heading = (name: string, type: MetricType, help: string): string =>
   `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`;

@@ -14,7 +14,7 @@ export interface Draft {
   otherRoom: number;
 }
 
-export const MAX_IDENTIFIER_DIGITS = 256;
+const MAX_IDENTIFIER_DIGITS = 256;
 
 /** Decoded from hex where that gives printable text, and trimmed. Undefined if it is too long. */
 export function readIdentifier(kernels: Kernels, sent: string): string | undefined {

@@ -13,7 +13,7 @@ import { deriveTotals } from "./totals.js";
 
 // The busiest meter known sends about 40 unnamed lines, and 42 groups on one line.
 export const MAX_OTHER_LINES = 64;
-export const MAX_GROUPS = 128;
+const MAX_GROUPS = 128;
 // A reading is in memory three times while it becomes JSON, so its text is limited. Five full messages take 5 KB.
 export const MAX_LINE_BYTES = 4096;
 export const MAX_NAMED_BYTES = 8 * 1024;

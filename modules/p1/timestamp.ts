@@ -33,7 +33,7 @@ export function readTimestamp(text: string, standardOffsetMin: number): string |
   return `${calendar}T${PAIRS[hour]}:${PAIRS[minute]}:${PAIRS[second]}${offset}`;
 }
 
-export const hasOffset = (timestamp: string): boolean => timestamp.length > "2000-01-01T00:00:00".length;
+const hasOffset = (timestamp: string): boolean => timestamp.length > "2000-01-01T00:00:00".length;
 
 /** Milliseconds since 1970 UTC. A timestamp without an offset is taken as standard time. */
 export function instantOf(timestamp: string, standardOffsetMin: number): number {

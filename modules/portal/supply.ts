@@ -6,8 +6,7 @@ import type { Board, Timer } from "../board.js";
 const STORED_AS = "short_boots";
 const FORMAT_VERSION = 1;
 
-export const DEFAULT_POWER_DBM = 10;
-export const MIN_POWER_DBM = 2;
+const MIN_POWER_DBM = 2;
 /** A boot that lasts this long was not short. Wi-Fi has drawn its most by then. */
 const STABLE_MS = 120_000;
 /** A householder who tries the plug a few times stays below this. */

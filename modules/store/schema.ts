@@ -47,7 +47,13 @@ export type Value = string | number | boolean;
 
 export type Rule =
   | { readonly kind: "switch"; readonly initial: boolean }
-  | { readonly kind: "number"; readonly initial: number; readonly min: number; readonly max: number }
+  | {
+      readonly kind: "number";
+      readonly initial: number;
+      readonly min: number;
+      readonly max: number;
+      readonly step?: number;
+    }
   | { readonly kind: "choice"; readonly initial: string; readonly choices: readonly string[] }
   | {
       readonly kind: "text" | "host" | "topic" | "admin_password" | "wifi_password" | "key" | "auth_key";
@@ -77,7 +83,8 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     key: { kind: "key", initial: "", maxBytes: 1024, secret: true },
     auth_key: { kind: "auth_key", initial: "", maxBytes: 1024, secret: true },
     accept_unverified: OFF,
-    utc_offset_min: between(-720, 840, 60),
+    // The history's days begin at the edge of a quarter-hour, as they do in every time zone.
+    utc_offset_min: { kind: "number", initial: 60, min: -720, max: 840, step: 15 },
     summer_time: ON,
     time_server: { kind: "host", initial: "pool.ntp.org", maxBytes: 253 },
     line: {

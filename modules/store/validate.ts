@@ -6,7 +6,7 @@ import { parseKey } from "../p1/key.js";
 import { hashPassword } from "./password.js";
 import type { Rule, Value } from "./schema.js";
 
-export const MIN_PASSWORD_LENGTH = 8;
+const MIN_PASSWORD_LENGTH = 8;
 const HOST_CHARACTERS = "abcdefghijklmnopqrstuvwxyz0123456789.-_";
 
 export type Checked = { value: Value } | { error: string };
@@ -20,8 +20,9 @@ export function validate(board: Tools, path: string, rule: Rule, given: Value | 
     case "switch":
       return unless(typeof value === "boolean", "true or false");
     case "number": {
-      const good = typeof value === "number" && Number.isInteger(value) && value >= rule.min && value <= rule.max;
-      return unless(good, `a whole number from ${rule.min} to ${rule.max}`);
+      const { min, max, step = 1 } = rule;
+      const good = typeof value === "number" && value % step === 0 && value >= min && value <= max;
+      return unless(good, `a whole number from ${min} to ${max}${step > 1 ? `, in steps of ${step}` : ""}`);
     }
     case "choice":
       return unless(rule.choices.includes(value as string), `one of ${rule.choices.join(", ")}`);

@@ -10,7 +10,7 @@ export interface Partition {
   readonly size: number;
 }
 
-export const FLASH_BYTES = 4 * 1024 * 1024;
+const FLASH_BYTES = 4 * 1024 * 1024;
 const SECTOR_BYTES = 0x1000;
 const APP_ALIGNMENT = 0x10000;
 /** The bootloader and the table itself come before this. */

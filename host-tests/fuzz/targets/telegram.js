@@ -36,7 +36,7 @@ export function start(draw) {
   function changeMeter() {
     dongle.settings.change([
       ["meter.key", draw(2) ? KEY : ""],
-      ["meter.utc_offset_min", pick(draw, [60, 120, -720, 840, 7])],
+      ["meter.utc_offset_min", pick(draw, [60, 120, -720, 840, 345])],
     ]);
     board.system.time = draw(2) ? NOON : undefined;
     dongle.history.erase();
