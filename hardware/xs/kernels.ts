@@ -21,9 +21,10 @@ const escapeXml: (bytes: Uint8Array) => ArrayBuffer | undefined = native("p1_byt
 // A multiple of GHASH's block, because it pads whatever it is given.
 const GHASH_PIECE = 2048;
 
-/** The SDK's ciphers take keys only as whole buffers. XS copies with `slice` at once, and with `new` byte by byte. */
-function copyToBuffer(bytes: Uint8Array): ArrayBuffer {
-  return bytes.slice().buffer;
+/** The SDK's ciphers read keys only from whole buffers. XS copies with `slice` at once, and with `new` byte by byte. */
+function wholeBuffer(bytes: Uint8Array): ArrayBuffer {
+  const { buffer } = bytes;
+  return buffer.byteLength === bytes.length ? (buffer as ArrayBuffer) : bytes.slice().buffer;
 }
 
 function digest(name: "SHA1" | "SHA256", bytes: Uint8Array): Uint8Array {
@@ -77,12 +78,12 @@ export class XsKernels implements Kernels {
   }
 
   aesCtr(key: Uint8Array, counter: Uint8Array, data: Uint8Array): Uint8Array {
-    new Mode("CTR", new BlockCipher("AES", copyToBuffer(key)), copyToBuffer(counter)).decrypt(data, data);
+    new Mode("CTR", new BlockCipher("AES", wholeBuffer(key)), wholeBuffer(counter)).decrypt(data, data);
     return data;
   }
 
   ghash(hashKey: Uint8Array, associated: Uint8Array, data: Uint8Array): Uint8Array {
-    const hash = new GHASH(copyToBuffer(hashKey), copyToBuffer(associated));
+    const hash = new GHASH(wholeBuffer(hashKey), wholeBuffer(associated));
     // The SDK reads whole words, and Xtensa faults on one that is not aligned. A new array always is.
     for (let at = 0; at < data.length; at += GHASH_PIECE) hash.write(data.slice(at, at + GHASH_PIECE));
     return new Uint8Array(hash.close());

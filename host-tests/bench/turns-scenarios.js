@@ -23,11 +23,14 @@ const download = (resolution, days) => async (rig) => {
   assert.equal(csv.split("\r\n").length - 2, JSON.parse(json).rows.length);
 };
 
-const keyTrial = (long) => async (rig) => {
+const wrongKey = (long) => async (rig) => {
   const before = (await rig.status()).counters.key_wrong;
   await rig.patch({ meter: { key: OTHER_KEY } });
   await rig.bridge.send(rig.frame({ long }));
   await rig.status(({ counters }) => counters.key_wrong > before);
+};
+
+const keyTrial = async (rig) => {
   await rig.patch({ meter: { key: KEY } });
   await rig.status(({ meter }) => meter.key_verdict === "right");
 };
@@ -86,8 +89,10 @@ export const SCENARIOS = {
     await rig.patch({ admin: { password: PASSWORD } });
     await rig.patch({ admin: { password: PASSWORD } });
   },
-  "a key trial": keyTrial(false),
-  "a key trial on a 12 KB frame": keyTrial(true),
+  "a frame under the wrong key": wrongKey(false),
+  "a key trial on it": keyTrial,
+  "a 12 KB frame under the wrong key": wrongKey(true),
+  "a key trial on the 12 KB frame": keyTrial,
   async "a clock jump that is undone"(rig) {
     // It is stored once the wrong clock has passed the edge of a quarter.
     for (const minutes of [0, 10]) await rig.send(rig.frame({ aheadMs: 10 * DAY + minutes * MINUTE }));

@@ -3,7 +3,7 @@ import { kernels } from "#hardware/node/kernels.js";
 import { MemoryBoard } from "#hardware/simulator/memory-board.js";
 import { SimulatedMeter } from "#hardware/simulator/simulated-meter.js";
 import { Meter } from "#modules/meter/meter.js";
-import { KEY, OTHER_KEY, chop, clockLine, energyLine, hex, seal, telegram } from "#support/telegrams.js";
+import { KEY, OTHER_KEY, chop, clockLine, energyLine, hex, longSmarty, seal, telegram } from "#support/telegrams.js";
 
 const START = Date.UTC(2025, 0, 10);
 const key = hex(KEY);
@@ -20,6 +20,26 @@ function rig(options = {}, board = new MemoryBoard(kernels)) {
 }
 
 describe("a meter's frames", () => {
+  it("leave the last reading in place when they are authentic, but replayed or no telegram", () => {
+    const { meter, send } = rig({ key });
+    send(seal(at(5), 5));
+    const { latest, counters } = meter;
+    send(seal(at(4), 4));
+    send(seal(Buffer.from("not a telegram"), 6));
+    assert.deepEqual([counters.readings, meter.counters.replays_refused, meter.counters.frames_unreadable], [1, 1, 1]);
+    assert.equal(meter.latest, latest);
+  });
+
+  it("give a new key its verdict at once when they are long, and their one reading in the next turn", () => {
+    const { board, meter, send } = rig({ key: hex(OTHER_KEY) });
+    send(seal(longSmarty(), 1), 1000);
+    meter.configure({ key });
+    assert.equal(meter.status.key_verdict, "right");
+    board.clock.advance(100);
+    assert.deepEqual([meter.status.state, meter.counters.readings], ["ok", 1]);
+    assert.equal(JSON.parse(Buffer.from(meter.latest.json)).messages.length, 5);
+  });
+
   it("may take 8 s, even with one long pause", () => {
     const { meter, send } = rig({ key });
     const pieces = chop(seal(at(0), 1), 2);

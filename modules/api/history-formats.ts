@@ -1,6 +1,5 @@
 // Rows as JSON and as CSV, in pieces that each take a short turn.
 
-import { frozen } from "../frozen.js";
 import type { Calendar } from "../history/calendar.js";
 import { SERIES_COUNT, SERIES_NAMES, type Values } from "../history/entry.js";
 import { Rows, type Query, type Row, type Source } from "../history/rows.js";
@@ -15,18 +14,21 @@ export interface Format {
   tail(totals: Values): string;
 }
 
-export function* inPieces(source: Source, query: Query, format: Format): Generator<string> {
+// Not a generator, which would hold on to each piece until the next.
+export function inPieces(source: Source, query: Query, format: Format): Iterator<string> {
   let text = format.head;
+  let more = true;
   const rows = new Rows(source, query, (row) => (text += format.row(row)));
-  for (let steps = 1; rows.step(); steps++) {
-    if (steps < STEPS_PER_PIECE && text.length < PIECE_LENGTH) continue;
-    yield text;
-    text = "";
-    steps = 0;
-  }
-  yield text + format.tail(rows.totals);
+  return {
+    next() {
+      if (!more) return { done: true, value: undefined };
+      for (let steps = 0; more && steps < STEPS_PER_PIECE && text.length < PIECE_LENGTH; steps++) more = rows.step();
+      const value = more ? text : text + format.tail(rows.totals);
+      text = "";
+      return { value };
+    },
+  };
 }
-frozen(inPieces.prototype);
 
 // A thousandth of a whole number prints with at most three decimals, and never with an exponent.
 function members(values: Values): string {

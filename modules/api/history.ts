@@ -33,19 +33,17 @@ function quarterOf(text: string | undefined, otherwise: number, calendar: Calend
 }
 
 /** Throws once rows have been removed under it, so that the client gets a reset and not an answer that looks whole. */
-function* unlessRemoved(history: History, source: Source, pieces: Iterator<string>): Generator<string> {
-  for (let generation; ;) {
-    while (history.busy) yield "";
-    generation ??= source.log.generation;
-    if (history.source !== source || source.log.generation !== generation) {
+function unlessRemoved(history: History, source: Source, pieces: Iterator<string>): Iterator<string> {
+  let generation: number | undefined;
+  return {
+    next() {
+      if (history.busy) return { value: "" };
+      generation ??= source.log.generation;
+      if (history.source === source && source.log.generation === generation) return pieces.next();
       throw new Error("The history was erased or changed during a download.");
-    }
-    const { done, value } = pieces.next();
-    if (done) return;
-    yield value;
-  }
+    },
+  };
 }
-frozen(unlessRemoved.prototype);
 
 function rows({ history }: Parts, { query }: Request): Response {
   const refuse = (message: string): Response => failure(400, "bad_query", message);

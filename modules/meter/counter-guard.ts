@@ -20,8 +20,10 @@ const ROUNDING = 0.01;
 const STEP = 2;
 const RATE = 100;
 
-const TOTALS: readonly string[] = frozen(
-  Object.keys(QUANTITIES).filter((name) => QUANTITIES[name] === ENERGY || QUANTITIES[name] === REACTIVE_ENERGY),
+const TOTALS: ReadonlySet<string> = frozen(
+  new Set(
+    Object.keys(QUANTITIES).filter((name) => QUANTITIES[name] === ENERGY || QUANTITIES[name] === REACTIVE_ENERGY),
+  ),
 );
 
 interface Total {
@@ -60,10 +62,10 @@ export class CounterGuard {
 
     // A factory's meter passes the household rate, and says so in its power.
     const rate = Math.max(RATE, Math.abs(electricity.power_w ?? 0) / 250);
-    for (let index = 0, count = TOTALS.length; index < count; index++) {
-      const name = TOTALS[index];
-      const value = electricity[name];
-      if (value === undefined) continue;
+    const names = Object.keys(electricity).filter(Set.prototype.has, TOTALS);
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index];
+      const value = electricity[name] as number;
       const total = this.#totals.get(name) ?? this.#start(name, value);
       if (this.#accepts(total, value, true, rate)) continue;
       electricity[name] = total.value;

@@ -26,7 +26,6 @@ export class KeyTrial {
   constructor(receiver: Receiver, clock: Clock) {
     this.#receiver = receiver;
     this.#clock = clock;
-    receiver.onOpened = () => (this.#frame = undefined);
     receiver.onSealed = (frame, outcome) => {
       this.#frame = undefined;
       // A damaged frame says no more than the good one before it, and its text already takes a frame's room.
@@ -34,6 +33,11 @@ export class KeyTrial {
       if (!this.#judge(outcome) && !known) this.#frame = frame.slice();
       this.#frameAt = clock.now();
     };
+  }
+
+  /** A newer frame has opened. */
+  release(): void {
+    this.#frame = undefined;
   }
 
   /** The meter no longer encrypts. */

@@ -15,6 +15,8 @@ const POLL_MS = 10;
 const FRAME_TIMEOUT_MS = 8_500;
 // A backlog is worked off in short turns, so that clients are served in between.
 const STEPS_PER_TURN = 4;
+// Trying a key on a longer frame fills a turn, so its reading is published in the next.
+const LONG_BYTES = 4096;
 
 export interface MeterOptions extends Omit<ReceiverOptions, "ignoreCrc"> {
   /** One of LINE_SETTINGS. */
@@ -23,6 +25,7 @@ export interface MeterOptions extends Omit<ReceiverOptions, "ignoreCrc"> {
 
 /** A guarded reading, in the forms that outputs share. */
 export interface Sample {
+  /** Its messages and unnamed lines are in `json` only. */
   readonly reading: Reading;
   readonly json: Uint8Array;
   readonly telegram: Uint8Array;
@@ -60,7 +63,7 @@ const COUNTED_AS = frozen({
 
 /** The meter over time: polls the port, and passes each reading that survives every check to the listeners. */
 export class Meter {
-  /** The last reading, however old. Its messages and unnamed lines are in `json` only. */
+  /** The last reading, however old. */
   latest: Sample | undefined;
   /** Asked before a frame is taken. While it has no room, bytes wait in the port. */
   downstream: { makeRoom(): boolean } | undefined;
@@ -77,6 +80,7 @@ export class Meter {
   readonly #troubles = Object.fromEntries(Object.values(COUNTED_AS).map((name) => [name, 0]));
   readonly #timer: Timer;
   #backlog: Timer | undefined;
+  #tried: Received | undefined;
   #line: string | undefined;
   #byteAt = -Infinity;
   #frameAt: number;
@@ -91,6 +95,11 @@ export class Meter {
     this.#trial = new KeyTrial(this.#receiver, board.clock);
     this.#detector = new LineDetector(board.port);
     this.#replay = new ReplayCheck(board);
+    this.#receiver.onAuthentic = (counter) => {
+      this.#trial.release();
+      // This frame is sure to replace the last sample, and parsing it needs the room.
+      if (this.#replay.advances(counter)) this.latest = undefined;
+    };
     this.#frameAt = board.clock.now();
     this.configure(options);
     board.port.request(true);
@@ -147,9 +156,12 @@ export class Meter {
     const line = options.line ?? "auto";
     if (line !== this.#line) this.#detector.choose((this.#line = line), now);
     const { keyChanged, outcome } = this.#trial.change(options);
+    if (keyChanged) this.#tried = undefined;
     if (keyChanged || !options.key) this.#replay.keyChanged(!options.key);
-    if (outcome?.kind === "reading") this.#publish(outcome, now);
-    else if (outcome) this.#note(outcome.kind, now, CONVINCING);
+    if (outcome?.kind === "reading") {
+      if (outcome.telegram.length > LONG_BYTES) this.#tried = outcome;
+      else this.#publish(outcome, now);
+    } else if (outcome) this.#note(outcome.kind, now, CONVINCING);
     else if (this.#trouble && this.#trial.verdict === "right") this.#trouble = undefined;
   }
 
@@ -164,6 +176,7 @@ export class Meter {
   readonly #poll = (): void => {
     const receiver = this.#receiver;
     const now = this.#board.clock.now();
+    if (this.#tried) return this.#publish(this.#tried, now);
     const hadBacklog = this.#backlog !== undefined;
     this.#backlog?.cancel();
     this.#backlog = undefined;
@@ -214,6 +227,7 @@ export class Meter {
   }
 
   #publish({ reading, telegram, counter }: Received, now: number): void {
+    this.#tried = undefined;
     const { timestamp } = reading;
     const offset = this.#receiver.options.utcOffsetMin ?? DEFAULT_UTC_OFFSET_MIN;
     const clock = timestamp === undefined ? undefined : instantOf(timestamp, offset);
@@ -231,13 +245,12 @@ export class Meter {
     this.latest = undefined;
     const json = this.#board.kernels.bytes(JSON.stringify(reading));
     const instant = timestamp && isClockSet(timestamp) ? clock : undefined;
+    // They can take 13 KB, and no output reads them.
+    if (reading.messages) delete reading.messages;
+    reading.other.length = 0;
     const sample = { reading, json, telegram: telegram.slice(), instant };
     this.latest = sample;
     this.#tell((listener) => listener.onSample(sample));
-    // They can take 20 KB, and would still be there while the next telegram is parsed.
-    if (reading.messages || reading.other.length > 0) {
-      this.latest = { ...sample, reading: { ...reading, messages: undefined, other: [] } };
-    }
   }
 
   #refuse(trouble: Trouble, now: number): void {

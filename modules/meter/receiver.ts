@@ -41,8 +41,8 @@ export class Receiver {
   options: ReceiverOptions;
   /** Sees each whole encrypted frame, as a view that is valid during the call. */
   onSealed: ((frame: Uint8Array, outcome: Outcome) => void) | undefined;
-  /** Called when the keys have opened a frame, before its reading takes up memory. */
-  onOpened: (() => void) | undefined;
+  /** Called when a frame is certain to give an authentic reading, before that takes up memory. */
+  onAuthentic: ((counter: number) => void) | undefined;
 
   readonly #kernels: Kernels;
   readonly #framer: Framer;
@@ -105,8 +105,9 @@ export class Receiver {
     if (opened.kind === "damaged") {
       return { kind: "crc_wrong", checksum: checkCrc(kernels, telegram), telegram, sealed: true };
     }
-    this.onOpened?.();
-    const reading = telegram[0] === SLASH && this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");
+    if (telegram[0] !== SLASH) return { kind: "unreadable" };
+    if (opened.kind === "authentic") this.onAuthentic?.(sealed.counter);
+    const reading = this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");
     return reading ? { kind: "reading", reading, telegram, counter: sealed.counter } : { kind: "unreadable" };
   }
 

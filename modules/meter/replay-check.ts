@@ -28,12 +28,16 @@ export class ReplayCheck {
     this.#store(() => this.#board.storage.remove(STORED_AS));
   }
 
+  /** A frame with such a counter is never refused. */
+  advances(counter: number): boolean {
+    return this.#counter === undefined || counter > this.#counter;
+  }
+
   /** `counter` is undefined for a plain telegram, and `instant` for one without a clock. */
   check(authentic: boolean, counter: number | undefined, instant: number | undefined): Refusal | undefined {
     if (counter === undefined) return this.#authenticated ? "plain_refused" : undefined;
-    const counted = this.#counter === undefined || counter > this.#counter;
     const later = instant !== undefined && this.#instant !== undefined && instant > this.#instant;
-    if (!counted && !later) return "replayed";
+    if (!this.advances(counter) && !later) return "replayed";
     this.#counter = counter;
     this.#instant = instant ?? this.#instant;
     if (authentic && !this.#authenticated) {
