@@ -88,7 +88,7 @@ export class Soak {
     const kept = [];
     if (leak === "heap") dongle.meter.listen({ onSample: () => this.frames % 10 === 0 && kept.push(0) });
     if (leak === "keys")
-      dongle.meter.listen({ onSample: ({ reading }) => this.frames % 100 === 0 && { [reading.other.at(-1).obis]: 0 } });
+      dongle.meter.listen({ onSample: () => this.frames % 100 === 0 && { [`key${this.frames}`]: 0 } });
   }
 
   run(frames) {

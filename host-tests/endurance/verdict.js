@@ -36,11 +36,13 @@ export function assertHistoryEqualsCounters({ frames, quarters, days }) {
 /** What a heap may waver by, in bytes, with the length of its last reading. */
 const HEAP_SLACK = 256;
 
-/** From the lowest of the first quarter of the samples to the lowest of the last. The very first is the warm-up. */
+const median = (values) => values.sort((a, b) => a - b)[(values.length - 1) >> 1];
+
+/** From the median of the first quarter of the samples to that of the last. The very first is the warm-up. */
 export function growth(samples, name) {
   const values = samples.slice(1).map((sample) => sample[name]);
   const some = Math.max(2, Math.floor(values.length / 4));
-  return Math.min(...values.slice(-some)) - Math.min(...values.slice(0, some));
+  return median(values.slice(-some)) - median(values.slice(0, some));
 }
 
 export function assertHeapSteady(samples) {

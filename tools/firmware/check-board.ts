@@ -29,7 +29,7 @@ const bytesOf = (files: string[]): number => files.reduce((sum, file) => sum + s
 function findIdf(): string {
   const idf = process.env.IDF_PATH;
   if (!idf) throw new Error("IDF_PATH is not set. Set it to the folder of ESP-IDF 6.0.");
-  const missing = ["Kconfig", "components/lwip/lwip/src"].find((path) => !existsSync(join(idf, path)));
+  const missing = ["components/soc", "components/lwip/lwip/src"].find((path) => !existsSync(join(idf, path)));
   if (missing) throw new Error(`${idf} has no ${missing}. IDF_PATH must name ESP-IDF 6.0, with its submodules.`);
   return idf;
 }

@@ -1,6 +1,6 @@
 """Evaluates ESP-IDF's Kconfig for one chip, as the first step of its build does.
 
-Arguments: the chip, the file of defaults, and the folder that gets sdkconfig.h and values.json.
+Arguments: the top-level Kconfig, the chip, the file of defaults, and the folder that gets sdkconfig.h and values.json.
 """
 
 import glob
@@ -10,7 +10,7 @@ import sys
 
 import kconfiglib
 
-chip, defaults, out = sys.argv[1:]
+top, chip, defaults, out = sys.argv[1:]
 idf = os.environ["IDF_PATH"]
 
 
@@ -39,7 +39,7 @@ class Kconfig(kconfiglib.Kconfig):
         super()._parse_help(node)
 
 
-config = Kconfig(os.path.join(idf, "Kconfig"), warn=False)
+config = Kconfig(top, warn=False)
 
 # mcconfig turns an option off by leaving its value empty, which ESP-IDF reads as n.
 assignments = os.path.join(out, "assignments")

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, run } from "../xs/build.js";
 import type { Chip } from "./boards.js";
@@ -11,6 +11,12 @@ export function findPython(): string {
   const python = PYTHONS.find((command) => spawnSync(command, ["-c", "import kconfiglib"]).status === 0);
   if (!python) throw new Error("No Python with kconfiglib was found. On Debian, install python3-kconfiglib.");
   return python;
+}
+
+/** Undefined for a copy of ESP-IDF that has only components/ and tools/. */
+export function topKconfig(): string | undefined {
+  const path = join(process.env.IDF_PATH ?? "", "Kconfig");
+  return existsSync(path) ? path : undefined;
 }
 
 function readSettings(path: string): Map<string, string> {
@@ -33,8 +39,9 @@ export interface Configuration {
 export function checkSdkconfig(root: string, chip: Chip, project: string, python: string): Configuration {
   const out = join(project, "kconfig");
   const mergedFile = join(project, "sdkconfig.mc");
+  const top = topKconfig() ?? join(ROOT, "tools/firmware/check-top.kconfig");
   mkdirSync(out, { recursive: true });
-  run(python, [join(ROOT, "tools/firmware/check-kconfig.py"), chip, mergedFile, out]);
+  run(python, [join(ROOT, "tools/firmware/check-kconfig.py"), top, chip, mergedFile, out]);
 
   const ours = readSettings(join(root, "hardware/esp32/sdkconfig/sdkconfig.defaults"));
   const merged = readSettings(mergedFile);

@@ -3,6 +3,7 @@
 import { Command } from "commander";
 import { DEFAULT_BOARD, listBoards } from "./boards.js";
 import { type BoardReport, FirmwareCheck } from "./check-board.js";
+import { topKconfig } from "./check-sdkconfig.js";
 
 const kilobytes = (bytes: number): string => `${(bytes / 1024).toFixed(1)} KB`;
 
@@ -10,11 +11,12 @@ function describe(report: BoardReport): string {
   const { linkedBytes } = report;
   const linked = linkedBytes === undefined ? "" : `, ${kilobytes(linkedBytes)} in flash once preloaded`;
   const compiled = linkedBytes === undefined ? `compiled for ${DEFAULT_BOARD}, not for this chip` : "compiled";
+  const top = topKconfig() ? "" : "; IDF_PATH has no top-level Kconfig, so a stand-in named the chip";
   return [
     `  scripts    ${report.modules} modules, ${kilobytes(report.bytecodeBytes)} of bytecode${linked}`,
     `  pages      ${kilobytes(report.pageBytes)} in ${report.pages} file(s)`,
     `  C          ${compiled}; ${report.natives} native functions defined`,
-    `  sdkconfig  all ${report.settings} settings in effect`,
+    `  sdkconfig  all ${report.settings} settings in effect${top}`,
   ].join("\n");
 }
 
