@@ -168,7 +168,12 @@ describe("the firmware, through faults", function () {
         await send();
       }
     }
-    await status(({ outputs }) => outputs.raw_tcp.clients === 1 && outputs.blue_xml.clients === 0);
+    // A stream cannot tell a reset from a half-close until it writes, and may accept a client after the last telegram.
+    await until(async () => {
+      await send();
+      const { outputs } = await status();
+      return outputs.raw_tcp.clients === 1 && outputs.blue_xml.clients === 0;
+    });
     await assertNothingLost();
   });
 

@@ -7,6 +7,7 @@ import { mutate, pick } from "./mutate.js";
 
 const MAX_KEPT_INPUTS = 400;
 const BATCH_MS = 100;
+const SHOWN_BYTES = 400;
 const FIRST_ROUND_CASES = 200;
 /** What a running firmware may hold beyond a new one: the largest frame a few times over, and V8's own noise. */
 const MAX_GROWTH_BYTES = 384 * 1024;
@@ -85,7 +86,8 @@ export function fuzz(name, target, { seed, seconds = Infinity, cases = Infinity,
     }
   } catch (cause) {
     const again = `npm run fuzz -- ${name} --seed ${seed} --cases ${result.cases}`;
-    const shown = input && `${input.kind}, as Latin-1: ${JSON.stringify(input.bytes.toString("latin1"))}`;
+    const start = input && JSON.stringify(input.bytes.toString("latin1", 0, SHOWN_BYTES));
+    const shown = input && `${input.kind}, ${input.bytes.length} bytes, from its start as Latin-1: ${start}`;
     throw new Error(`${name}: ${cause.message}\nRepeat it with: ${again}\nLast input: ${shown}`, { cause });
   }
   return { ...result, behaviours: behaviours.size };

@@ -65,6 +65,12 @@ describe("stored settings that this release would refuse", () => {
     assert.doesNotMatch(board.logged.join(), /ABCD/);
   });
 
+  it("are the same after a restart when one was given as -0", () => {
+    const { board, store } = storeWith({});
+    assert.equal(store.change([["meter.utc_offset_min", -0]]), undefined);
+    assert.deepEqual(store.values, new SettingsStore(board).values);
+  });
+
   it("do not stop the start when they conflict", () => {
     const on = { enabled: true, port: 9000 };
     const { board } = storeWith({ wifi: { password: "no network" }, mqtt: on, raw_tcp: on, blue_xml: on });

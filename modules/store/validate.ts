@@ -22,6 +22,8 @@ export function validate(board: Tools, path: string, rule: Rule, given: Value | 
     case "number": {
       const { min, max, step = 1 } = rule;
       const good = typeof value === "number" && value % step === 0 && value >= min && value <= max;
+      // JSON can give -0, and stores it as 0.
+      if (value === 0 && good) return { value: 0 };
       return unless(good, `a whole number from ${min} to ${max}${step > 1 ? `, in steps of ${step}` : ""}`);
     }
     case "choice":

@@ -46,6 +46,7 @@ export function start(draw) {
 
   return (bytes) => {
     if (count++ % CASES_PER_METER === 0) changeMeter();
+    const skipped = dongle.meter.counters.frames_too_long;
     const clients = [rig.connect(), rig.connect(8088), rig.connect(8089)];
     board.clock.advance(1);
     clients[0].send(HANDSHAKE);
@@ -70,10 +71,14 @@ export function start(draw) {
       reading.mbus?.map(({ type, unit }) => type + unit),
       dongle.history.status.state,
     ];
-    // Text that looks like an envelope holds the framer until the line is silent.
-    if (bytes.includes("\xdb\x08", 0, "latin1")) board.clock.advance(9000);
+    // What looks like an envelope, in text or in the ciphertext of a skipped frame, holds back a frame as short as the
+    // next one until the line is silent.
+    if (bytes.includes("\xdb\x08", 0, "latin1") || dongle.meter.counters.frames_too_long > skipped)
+      board.clock.advance(9000);
     rig.assertServes();
     for (const { socket } of clients) socket.close();
+    // Until the firmware has seen them go, all that they have read would count as its memory.
+    board.clock.advance(20);
     return behaviour;
   };
 }
