@@ -4,6 +4,8 @@ import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { promisify } from "node:util";
+import { MAX_FRAME_BYTES } from "#modules/p1/framer.js";
+import { HEAVY_LINES, heavyTelegram } from "#support/heavy-frames.js";
 import { KEY, seal } from "#support/telegrams.js";
 import { inTemporaryFolder } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
@@ -13,7 +15,7 @@ const WARM_UP = 5;
 const FRAMES = 60;
 /** What 115,200 baud brings between two polls. */
 const WIRE_BYTES = 115;
-const env = { ...process.env, P1_HEAP_BYTES: String(128 * 1024) };
+const HEAP_BYTES = 128 * 1024;
 
 export const buildPipeline = () =>
   buildXs({
@@ -24,9 +26,16 @@ export const buildPipeline = () =>
 const sealed = (series) => (index) => seal(series(index), index + 1);
 const millions = (count) => `${(count / 1e6).toFixed(2)} M`;
 
-function instructionsEach(program, work, series, { pollBytes = 1e6, count = FRAMES } = {}) {
+function instructionsEach(
+  program,
+  work,
+  series,
+  { pollBytes = 1e6, count = FRAMES, warmUp = WARM_UP, heap = HEAP_BYTES } = {},
+) {
+  const env = { ...process.env, P1_HEAP_BYTES: String(heap) };
   return inTemporaryFolder(async (folder) => {
-    for (let index = 0; index < WARM_UP + FRAMES; index++) writeFileSync(`${folder}/${index}`, series(index));
+    for (let index = 0; index < warmUp + Math.min(count, FRAMES); index++)
+      writeFileSync(`${folder}/${index}`, series(index));
     const total = async (times) => {
       const tool = ["--tool=callgrind", `--callgrind-out-file=${folder}/out${times}`];
       const args = [...tool, program, folder, work, times, KEY, pollBytes];
@@ -34,8 +43,23 @@ function instructionsEach(program, work, series, { pollBytes = 1e6, count = FRAM
       assert.equal(Number(stdout), times, stderr);
       return Number(/Collected : (\d+)/.exec(stderr)[1]);
     };
-    return ((await total(WARM_UP + count)) - (await total(WARM_UP))) / count;
+    return ((await total(warmUp + count)) - (await total(warmUp))) / count;
   });
+}
+
+async function craftedRow(program) {
+  const costs = [];
+  for (const [name, lines] of Object.entries(HEAVY_LINES)) {
+    const series = sealed((index) => heavyTelegram(lines, index));
+    // The program holds the frame that it sends, which on a device is on the wire.
+    const options = { count: 1, warmUp: 1, heap: HEAP_BYTES + MAX_FRAME_BYTES };
+    costs.push({ name, count: await instructionsEach(program, "meter", series, options) });
+  }
+  return {
+    figure: "the costliest of the crafted 16 KB frames",
+    measured: millions(Math.max(...costs.map(({ count }) => count))),
+    detail: costs.map(({ name, count }) => `${millions(count).padStart(9)}  ${name}`).join("\n"),
+  };
 }
 
 export default async function () {
@@ -61,5 +85,6 @@ export default async function () {
     { figure: `the Smarty frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(smarty, FRAMES)) },
     { figure: `the long frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(long, 20)) },
     { figure: "an idle poll", measured: `${Math.round(await each("idle", dsmr5, { count: 1000 }))} instructions` },
+    await craftedRow(program),
   ];
 }
