@@ -9,13 +9,14 @@ import { HEAVY_LINES, heavyTelegram } from "#support/heavy-frames.js";
 import { KEY, seal } from "#support/telegrams.js";
 import { inTemporaryFolder } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
+import { heapOf } from "#tools/xs/heap.js";
 import { dsmr5, long, short, smarty } from "./speed-telegrams.js";
 
 const WARM_UP = 5;
 const FRAMES = 60;
 /** What 115,200 baud brings between two polls. */
 const WIRE_BYTES = 115;
-const HEAP_BYTES = 128 * 1024;
+const HEAP_BYTES = heapOf("esp32c3").bytes;
 
 export const buildPipeline = () =>
   buildXs({

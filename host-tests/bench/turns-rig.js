@@ -12,24 +12,13 @@ import { telegramText } from "#hardware/simulator/meters.js";
 import { startBridge } from "#support/bridge.js";
 import { LOOPBACK, freeUdpPort } from "#support/dns.js";
 import { until } from "#support/firmware.js";
+import { freePorts, listen } from "#support/ports.js";
 import { KEY, clockLine, seal, telegram } from "#support/telegrams.js";
 import { PATIENCE_MS, startCounted } from "./turns-counter.js";
 import { NOW } from "./turns-history.js";
 
 export const PASSWORD = "a long password";
 const LIVE_CLIENTS = 4;
-
-async function listening(server) {
-  await once(server.listen(0, LOOPBACK), "listening");
-  return server;
-}
-
-async function freePort() {
-  const server = await listening(createServer());
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 export class Rig {
   time = NOW;
@@ -43,8 +32,10 @@ export class Rig {
     this.folder = folder;
     this.bridge = await startBridge();
     this.broker = new Aedes().on("publish", ({ topic }) => (this.configurations += topic.endsWith("/config")));
-    this.brokerServer = await listening(createServer(this.broker.handle));
-    this.ports = { mdns: await freeUdpPort(), raw: await freePort(), xml: await freePort() };
+    this.brokerServer = createServer(this.broker.handle);
+    await listen(this.brokerServer);
+    const [raw, xml] = await freePorts(2);
+    this.ports = { mdns: await freeUdpPort(), raw, xml };
     const flags = ["--input", this.bridge.url, "--key", KEY, "--mdns-port", String(this.ports.mdns)];
     this.firmware = await startCounted(program, folder, flags);
   }

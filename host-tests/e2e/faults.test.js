@@ -5,23 +5,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import Aedes from "aedes";
 import WebSocket from "ws";
 import { startBridge } from "#support/bridge.js";
+import { LOOPBACK } from "#support/dns.js";
 import { basic, PASSWORD } from "#support/dongle.js";
 import { startFirmware, until } from "#support/firmware.js";
 import { mqttStatus } from "#support/mqtt.js";
+import { freePorts, listen } from "#support/ports.js";
 import { clockLine, energyLine, KEY, seal, telegram } from "#support/telegrams.js";
 
-const LOOPBACK = "127.0.0.1";
 const START = Date.UTC(2026, 0, 15, 12);
 const MESSAGES = [0, 2, 3, 4, 5].map((channel) => `0-0:96.13.${channel}(${"4D".repeat(1024)})`);
 const UPGRADE =
   "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAECAwQFBgcICQoLDA0ODw==\r\n";
 
 const get = (path, headers = "") => `GET ${path} HTTP/1.1\r\nHost: ${LOOPBACK}\r\n${headers}\r\n`;
-
-async function listen(server, port = 0) {
-  await once(server.listen(port, LOOPBACK), "listening");
-  return server.address().port;
-}
 
 describe("the firmware, through faults", function () {
   this.timeout(60_000);
@@ -58,14 +54,9 @@ describe("the firmware, through faults", function () {
     server = createServer((socket) => (sockets.push(Object.assign(socket, { toBroker: true })), broker.handle(socket)));
     bridge = await startBridge();
     firmware = await startFirmware(["--input", bridge.url, "--key", KEY]);
-    const spare = [createServer(), createServer()];
-    ports = {
-      http: firmware.port,
-      raw: await listen(spare[0]),
-      xml: await listen(spare[1]),
-      mqtt: await listen(server),
-    };
-    for (const holder of spare) await once(holder.close(), "close");
+    const mqtt = await listen(server);
+    const [raw, xml] = await freePorts(2);
+    ports = { http: firmware.port, raw, xml, mqtt };
     const body = JSON.stringify({
       admin: { password: PASSWORD },
       mqtt: { enabled: true, host: LOOPBACK, port: ports.mqtt },

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { createSocket } from "node:dgram";
 import { Resolver } from "node:dns/promises";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -9,6 +8,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { HOME } from "#hardware/simulator/simulated-wifi.js";
 import { startBridge } from "#support/bridge.js";
+import { freeUdpPort } from "#support/dns.js";
 import { PASSWORD, basic } from "#support/dongle.js";
 import { startFirmware, until } from "#support/firmware.js";
 import { KEY, OTHER_KEY, fixture, seal } from "#support/telegrams.js";
@@ -24,14 +24,6 @@ const PROBES = [
   "detectportal.firefox.com/canonical.html",
   "detectportal.firefox.com/success.txt",
 ].map((probe) => new URL(`http://${probe}`));
-
-async function freeUdpPort() {
-  const socket = createSocket("udp4");
-  await once(socket.bind(0, "127.0.0.1"), "listening");
-  const { port } = socket.address();
-  await once(socket.close(), "close");
-  return port;
-}
 
 describe("setting up a new dongle", function () {
   this.timeout(60_000);

@@ -8,9 +8,9 @@ import { readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { createInterface } from "node:readline";
 import { MAX_DATAGRAM_BYTES } from "#modules/board.js";
+import { LOOPBACK } from "#support/dns.js";
 import { buildXs } from "#tools/xs/build.js";
 
-const LOOPBACK = "127.0.0.1";
 const AT_ONCE = 6;
 const BATCH = 1000;
 const CROWD = 40;

@@ -14,6 +14,7 @@ import { startBridge } from "./bridge.js";
 import { NOON } from "./capacity.js";
 import { basic, PASSWORD } from "./dongle.js";
 import { startFirmware, until } from "./firmware.js";
+import { freePorts, listen } from "./ports.js";
 import { clockLine, energyLine, fixture, KEY, longSmarty, seal, telegram } from "./telegrams.js";
 
 export const USUAL = fixture("spec-lu-smarty");
@@ -39,18 +40,6 @@ const PAGE_REQUESTS = [
   "/api/history?resolution=month",
   "/api/history?resolution=quarter&from=2026-01-15&to=2026-01-16",
 ];
-
-async function listening(server) {
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return server.address().port;
-}
-
-async function freePort() {
-  const server = createServer();
-  const port = await listening(server);
-  await once(server.close(), "close");
-  return port;
-}
 
 export class BusyDongle {
   /** Each with the number of readings that it has had, in `count`. */
@@ -165,7 +154,7 @@ export class BusyDongle {
     this.broker = new Aedes().on("publish", ({ topic }, client) => client && this.published.push(topic));
     const server = createServer((socket) => this.broker.handle((this.brokerSocket = socket)));
     this.#closers.push(() => (this.brokerSocket?.destroy(), this.broker.close(), server.close()));
-    const mqtt = { enabled: true, host: "127.0.0.1", port: await listening(server), username: "p1", password: "word" };
+    const mqtt = { enabled: true, host: "127.0.0.1", port: await listen(server), username: "p1", password: "word" };
     this.bridge = await startBridge();
     this.#closers.push(() => this.bridge.close());
     const flags = ["--portal", "--input", this.bridge.url, "--data", data, "--dns-port", "0", "--mdns-port", "0"];
@@ -178,7 +167,8 @@ export class BusyDongle {
     await this.until(async () => (await this.status()).wifi.trial.state !== "joining");
     await this.#change("POST", "/api/setup/done", {});
     await this.until(async () => !(await this.status()).wifi.portal_open);
-    this.ports = { raw: await freePort(), xml: await freePort() };
+    const [raw, xml] = await freePorts(2);
+    this.ports = { raw, xml };
     await this.#change("PATCH", "/api/settings", {
       mqtt,
       raw_tcp: { enabled: true, port: this.ports.raw },

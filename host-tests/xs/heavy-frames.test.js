@@ -4,10 +4,11 @@ import { MAX_FRAME_BYTES } from "#modules/p1/framer.js";
 import { HEAVY_LINES, heavyTelegram } from "#support/heavy-frames.js";
 import { KEY, OTHER_KEY, seal } from "#support/telegrams.js";
 import { BUILD_TIMEOUT_MS, inTemporaryFolder, runToEnd } from "#support/xs.js";
+import { heapOf } from "#tools/xs/heap.js";
 import { buildPipeline } from "../bench/speed.js";
 
 // The program holds the frame that it sends, which on a device is on the wire.
-const HEAP = { P1_HEAP_BYTES: String(128 * 1024 + MAX_FRAME_BYTES) };
+const HEAP = { P1_HEAP_BYTES: String(heapOf("esp32c3").bytes + MAX_FRAME_BYTES) };
 
 describe("the longest frames on XS, in a device's heap, beside a stand-in for the rest of the firmware", () => {
   let program;

@@ -6,6 +6,7 @@ const PREFIX =
   /\[?(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?\]?(?: ?\[[\w:. ]{1,20}\]){0,2}(?::| ->)? ?/
     .source;
 const PREFIXED_DATA = new RegExp(`^${PREFIX}\\d+-\\d+:\\d+\\.\\d+\\.\\d+\\(`, "m");
+const AT_START = new RegExp(`^${PREFIX}`);
 const AFTER_LINE_END = new RegExp(`\\n${PREFIX}`, "g");
 const SNIFFED_BYTES = 512;
 
@@ -25,7 +26,7 @@ class WithoutPrefixes implements Stage {
 /** Removes the time that a logger has put before each line, if the capture begins with such lines. */
 export function chooseLogPrefixes(head: string, last: boolean): Stage | undefined {
   if (PREFIXED_DATA.test(head)) return new WithoutPrefixes();
-  const startsLikeLog = new RegExp(`^${PREFIX}`).test(head);
+  const startsLikeLog = AT_START.test(head);
   return last || head.length >= SNIFFED_BYTES * (startsLikeLog ? 32 : 1) || /^[/\xdb]/.test(head)
     ? UNCHANGED
     : undefined;
