@@ -1,7 +1,7 @@
 // The heap of the whole firmware with real clients: what stays, and the smallest block in which it survives its peak.
 
 import { copyFileSync } from "node:fs";
-import { BusyDongle, largestFramesAndPageLoads } from "#support/busy-dongle.js";
+import { BusyDongle, LARGEST, largestFramesAndPageLoads, LONGEST } from "#support/busy-dongle.js";
 import { inTemporaryFolder } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
 import { heapOf } from "#tools/xs/heap.js";
@@ -13,10 +13,10 @@ const RUNS = 4;
 const inKb = (bytes) => `${(bytes / KB).toFixed(1)} KB`;
 
 /** The heap's figures afterwards, or undefined if it ran out of memory. */
-async function atPeak(firmware, bytes) {
+async function atPeak(firmware, bytes, model) {
   try {
     return await BusyDongle.run(firmware, { bytes }, (dongle) =>
-      largestFramesAndPageLoads(dongle).then(() => dongle.heap()),
+      largestFramesAndPageLoads(dongle, model).then(() => dongle.heap()),
     );
   } catch (error) {
     if (/XS abort: .*memory/.test(error.message)) return undefined;
@@ -25,11 +25,11 @@ async function atPeak(firmware, bytes) {
 }
 
 /** What arrives in one turn differs from run to run, so a size must pass several. */
-async function smallestBlock(firmware, limit) {
+async function smallestBlock(firmware, limit, model) {
   let [low, high, heap] = [LIVE_TARGET, LIVE_TARGET + limit, undefined];
   while (high - low > KB) {
     const bytes = Math.floor((low + high) / 2 / KB) * KB;
-    const runs = await Promise.all(Array.from({ length: RUNS }, () => atPeak(firmware, bytes)));
+    const runs = await Promise.all(Array.from({ length: RUNS }, () => atPeak(firmware, bytes, model)));
     if (runs.every(Boolean)) [high, heap] = [bytes, runs[0]];
     else low = bytes;
   }
@@ -43,7 +43,16 @@ export default () =>
     copyFileSync(await buildXs(), firmware);
     const chip = heapOf("esp32c3");
     const live = await BusyDongle.run(firmware, chip, (dongle) => dongle.heap());
-    const peak = await smallestBlock(firmware, chip.bytes);
+    const peakRow = async (size, model) => {
+      const peak = await smallestBlock(firmware, chip.bytes, model);
+      return {
+        figure: `peak heap, ${size} frames and a page load`,
+        measured: inKb(peak.bytes),
+        target: inKb(0.8 * chip.bytes),
+        met: peak.bytes <= 0.8 * chip.bytes,
+        detail: `slots ${inKb(peak.slotsTaken)}, stack used ${inKb(peak.stackUsed)}`,
+      };
+    };
     return [
       {
         figure: "live heap, every output on and four live clients",
@@ -52,12 +61,7 @@ export default () =>
         met: live.slots + live.chunks <= LIVE_TARGET,
         detail: `slots ${inKb(live.slots)}, chunks ${inKb(live.chunks)}`,
       },
-      {
-        figure: "peak heap, 12 KB frames and a page load",
-        measured: inKb(peak.bytes),
-        target: inKb(0.8 * chip.bytes),
-        met: peak.bytes <= 0.8 * chip.bytes,
-        detail: `slots ${inKb(peak.slotsTaken)}, stack used ${inKb(peak.stackUsed)}`,
-      },
+      await peakRow("12 KB", LARGEST),
+      await peakRow("16 KB", LONGEST),
     ];
   });

@@ -19,6 +19,11 @@ import { clockLine, energyLine, fixture, KEY, longSmarty, seal, telegram } from 
 
 export const USUAL = fixture("spec-lu-smarty");
 export const LARGEST = longSmarty();
+/** Just under the framer's 16 KB, with as many messages and unknown lines as fit. */
+export const LONGEST = telegram([
+  ...String(LARGEST).split("\r\n").slice(2, -2),
+  ...Array.from({ length: 64 }, (_, line) => `1-0:99.${line}.9${`(${String(line).padStart(16, "0")})`.repeat(3)}`),
+]);
 export const DOWNLOAD = "/api/history?resolution=quarter&format=csv";
 const FRAME_MS = 5 * 60_000;
 
@@ -188,14 +193,14 @@ export class BusyDongle {
 }
 
 /** Loads the page three times while the largest frames arrive, one after another. */
-export async function largestFramesAndPageLoads(dongle) {
+export async function largestFramesAndPageLoads(dongle, model = LARGEST) {
   let loading = true;
   const frames = async () => {
-    while (loading) await dongle.feed(LARGEST);
+    while (loading) await dongle.feed(model);
   };
   const loads = async () => {
     for (let count = 0; count < 3; count++) await dongle.loadPage();
   };
-  await dongle.feed(LARGEST);
+  await dongle.feed(model);
   await Promise.all([frames(), loads().finally(() => (loading = false))]);
 }

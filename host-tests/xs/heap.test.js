@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { BROWSER, BusyDongle, DOWNLOAD, LARGEST, largestFramesAndPageLoads, USUAL } from "#support/busy-dongle.js";
-import { telegram } from "#support/telegrams.js";
+import {
+  BROWSER,
+  BusyDongle,
+  DOWNLOAD,
+  LARGEST,
+  largestFramesAndPageLoads,
+  LONGEST,
+  USUAL,
+} from "#support/busy-dongle.js";
 import { BUILD_TIMEOUT_MS } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
 import { heapOf } from "#tools/xs/heap.js";
@@ -11,12 +18,6 @@ const head = (line, headers = {}) =>
   [`${line} HTTP/1.1`, "Host: localhost", ...Object.entries({ ...BROWSER, ...headers }).map((pair) => pair.join(": "))]
     .map((text) => `${text}\r\n`)
     .join("");
-
-/** Just under the framer's 16 KB, with as many messages and unknown lines as fit. */
-const LONGEST = telegram([
-  ...String(LARGEST).split("\r\n").slice(2, -2),
-  ...Array.from({ length: 64 }, (_, line) => `1-0:99.${line}.9${`(${String(line).padStart(16, "0")})`.repeat(3)}`),
-]);
 
 /** Frees the places of the live clients, fills all with `visit`, and sends the largest frames until all are done. */
 async function crowd(dongle, visit) {
