@@ -1001,6 +1001,7 @@ components:
             mqtt: { $ref: "#/components/schemas/MqttStatus" }
             raw_tcp: { $ref: "#/components/schemas/StreamStatus" }
             blue_xml: { $ref: "#/components/schemas/StreamStatus" }
+            modbus: { $ref: "#/components/schemas/StreamStatus" }
             homewizard:
               type: object
               additionalProperties: false
@@ -1108,16 +1109,17 @@ components:
       type: object
       description: settings.md explains each. In place of a secret stands whether it is set.
       additionalProperties: false
-      required: [admin, wifi, meter, mqtt, raw_tcp, blue_xml, homewizard, prometheus, capacity, prices]
+      required: [admin, wifi, meter, mqtt, raw_tcp, blue_xml, homewizard, shelly, modbus, prometheus, capacity, prices]
       properties:
         admin:
           type: object
           additionalProperties: false
-          required: [password_set, protect_readings, host_name, name]
+          required: [password_set, protect_readings, host_name, allow_origin, name]
           properties:
             password_set: { type: boolean }
             protect_readings: { type: boolean, default: false }
             host_name: { type: string, maxLength: 253, default: "" }
+            allow_origin: { type: string, maxLength: 270, default: "" }
             name: { type: string, maxLength: 48, default: "" }
         wifi:
           type: object
@@ -1163,10 +1165,11 @@ components:
         raw_tcp:
           type: object
           additionalProperties: false
-          required: [enabled, port]
+          required: [enabled, port, normalize]
           properties:
             enabled: { type: boolean, default: false }
             port: { type: integer, minimum: 1, maximum: 65535, default: 8088 }
+            normalize: { type: boolean, default: false }
         blue_xml:
           type: object
           additionalProperties: false
@@ -1181,6 +1184,21 @@ components:
           required: [enabled]
           properties:
             enabled: { type: boolean, default: false }
+        shelly:
+          type: object
+          additionalProperties: false
+          required: [enabled, udp_port, second_udp_port]
+          properties:
+            enabled: { type: boolean, default: false }
+            udp_port: { type: integer, minimum: 1, maximum: 65535, default: 1010 }
+            second_udp_port: { type: integer, minimum: 1, maximum: 65535, default: 2220 }
+        modbus:
+          type: object
+          additionalProperties: false
+          required: [enabled, port]
+          properties:
+            enabled: { type: boolean, default: false }
+            port: { type: integer, minimum: 1, maximum: 65535, default: 502 }
         prometheus:
           type: object
           additionalProperties: false
@@ -1219,6 +1237,7 @@ components:
             password_set: { type: boolean, description: Ignored. }
             protect_readings: { type: [boolean, "null"] }
             host_name: { type: [string, "null"], maxLength: 253 }
+            allow_origin: { type: [string, "null"], maxLength: 270 }
             name: { type: [string, "null"], maxLength: 48 }
         wifi:
           type: object
@@ -1266,6 +1285,7 @@ components:
           properties:
             enabled: { type: [boolean, "null"] }
             port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+            normalize: { type: [boolean, "null"] }
         blue_xml:
           type: object
           additionalProperties: false
@@ -1278,6 +1298,19 @@ components:
           additionalProperties: false
           properties:
             enabled: { type: [boolean, "null"] }
+        shelly:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+            udp_port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+            second_udp_port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+        modbus:
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
+            port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
         prometheus:
           type: object
           additionalProperties: false

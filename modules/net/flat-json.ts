@@ -1,7 +1,7 @@
 // Reads a JSON object from a client into a Map. JSON.parse would make a property of every name in it, and XS never
 // frees those.
 
-export const MAX_MEMBERS = 64;
+export const MAX_MEMBERS = 96;
 const MAX_DEPTH = 2;
 const SPACE = " \t\r\n";
 const AFTER_VALUE = ",}";

@@ -12,6 +12,8 @@ export interface Settings {
     readonly protect_readings: boolean;
     /** One more name under which the dongle may be reached. */
     readonly host_name: string;
+    /** One more origin whose pages may read the readings. */
+    readonly allow_origin: string;
     /** What the household calls the dongle. */
     readonly name: string;
   };
@@ -41,10 +43,13 @@ export interface Settings {
     readonly interval_s: number;
     readonly discovery: boolean;
   };
-  readonly raw_tcp: { readonly enabled: boolean; readonly port: number };
+  /** `normalize` sends a DSMR 5 telegram made from the reading, in place of the meter's own. */
+  readonly raw_tcp: { readonly enabled: boolean; readonly port: number; readonly normalize: boolean };
   /** `enabled` is the stream, and `http` the route. */
   readonly blue_xml: { readonly enabled: boolean; readonly port: number; readonly http: boolean };
   readonly homewizard: { readonly enabled: boolean };
+  readonly shelly: { readonly enabled: boolean; readonly udp_port: number; readonly second_udp_port: number };
+  readonly modbus: { readonly enabled: boolean; readonly port: number };
   readonly prometheus: { readonly enabled: boolean };
   readonly capacity: { readonly limit_w: number };
   readonly prices: Prices;
@@ -79,7 +84,8 @@ export type Rule =
   | { readonly kind: "decimal"; readonly initial: null; readonly min: number; readonly max: number }
   | { readonly kind: "choice"; readonly initial: string; readonly choices: readonly string[] }
   | {
-      readonly kind: "text" | "host" | "address" | "topic" | "admin_password" | "wifi_password" | "key" | "auth_key";
+      readonly kind:
+        "text" | "host" | "origin" | "address" | "topic" | "admin_password" | "wifi_password" | "key" | "auth_key";
       readonly initial: string;
       readonly maxBytes: number;
       readonly secret?: boolean;
@@ -98,6 +104,7 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     password: { kind: "admin_password", initial: "", maxBytes: 128, secret: true },
     protect_readings: OFF,
     host_name: HOST,
+    allow_origin: { kind: "origin", initial: "", maxBytes: 270 },
     name: { kind: "text", initial: "", maxBytes: 48 },
   },
   wifi: {
@@ -134,9 +141,11 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     interval_s: between(0, 3600, 0),
     discovery: ON,
   },
-  raw_tcp: { enabled: OFF, port: between(1, 0xffff, 8088) },
+  raw_tcp: { enabled: OFF, port: between(1, 0xffff, 8088), normalize: OFF },
   blue_xml: { enabled: OFF, port: between(1, 0xffff, 8089), http: ON },
   homewizard: { enabled: OFF },
+  shelly: { enabled: OFF, udp_port: between(1, 0xffff, 1010), second_udp_port: between(1, 0xffff, 2220) },
+  modbus: { enabled: OFF, port: between(1, 0xffff, 502) },
   prometheus: { enabled: ON },
   capacity: { limit_w: between(1, 10_000_000, 7000) },
   prices: {
@@ -159,7 +168,7 @@ export interface Conflict {
 }
 
 /** Says what is wrong with settings that are each valid alone. */
-export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml }: Settings): Conflict | undefined {
+export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml, modbus }: Settings): Conflict | undefined {
   if (wifi.password && !wifi.ssid)
     return { message: "wifi.password needs a wifi.ssid.", remedy: { wifi: { password: "" } } };
   const fixed = fixedAddressOf(wifi);
@@ -174,6 +183,9 @@ export function conflictIn({ wifi, mqtt, raw_tcp, blue_xml }: Settings): Conflic
   }
   if (raw_tcp.enabled && blue_xml.enabled && raw_tcp.port === blue_xml.port) {
     return { message: "raw_tcp.port and blue_xml.port must differ.", remedy: { blue_xml: { enabled: false } } };
+  }
+  if (modbus?.enabled && [raw_tcp, blue_xml].some(({ enabled, port }) => enabled && port === modbus.port)) {
+    return { message: "modbus.port must differ from the streams' ports.", remedy: { modbus: { enabled: false } } };
   }
   return undefined;
 }

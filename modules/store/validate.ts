@@ -13,6 +13,18 @@ const HOST_CHARACTERS = "abcdefghijklmnopqrstuvwxyz0123456789.-_";
 export type Checked = { value: Value } | { error: string };
 type Tools = Pick<Board, "kernels" | "system">;
 
+const isHost = (text: string): boolean => [...text].every((character) => HOST_CHARACTERS.includes(character));
+
+/** As a browser sends it: in lower case, with neither a final slash nor the scheme's usual port. */
+function originOf(typed: string): string | undefined {
+  const text = typed.trim().toLowerCase();
+  const [scheme, site = "", ...more] = (text.endsWith("/") ? text.slice(0, -1) : text).split("://");
+  const usual = scheme === "http" ? "80" : scheme === "https" && "443";
+  const [host, port = usual, extra] = site.split(":");
+  const good = usual && host && isHost(host) && `${+port & 0xffff}` === port && extra === undefined && !more.length;
+  return good ? `${scheme}://${host}${port === usual ? "" : `:${port}`}` : text ? undefined : "";
+}
+
 /** null stands for the default. */
 export function validate(board: Tools, path: string, rule: Rule, given: Value | null): Checked {
   const value = given ?? rule.initial;
@@ -45,8 +57,13 @@ export function validate(board: Tools, path: string, rule: Rule, given: Value | 
       return { value };
     case "host": {
       const host = value.trim().toLowerCase();
-      const good = [...host].every((character) => HOST_CHARACTERS.includes(character));
-      return good ? { value: host } : unless(false, "a host name or an IPv4 address, without a scheme or a port");
+      return isHost(host)
+        ? { value: host }
+        : unless(false, "a host name or an IPv4 address, without a scheme or a port");
+    }
+    case "origin": {
+      const origin = originOf(value);
+      return origin === undefined ? unless(false, "like https://example.org:8123, without a path") : { value: origin };
     }
     case "address":
       return unless(!value || !!addressBytes(value), "four numbers such as 192.168.1.50, or empty");
