@@ -24,6 +24,23 @@ describe("the HTTP server", () => {
     });
   });
 
+  it("gives a route a preflight and what a proxy adds, and sends its 204 on a connection that stays open", () => {
+    let seen;
+    rig.routes.set("/asked", (request) => ((seen = request), { status: 204, headers: { Allow: "GET" } }));
+    const headers =
+      "Access-Control-Request-Method: GET\r\nSec-Fetch-Site: cross-site\r\nX-Forwarded-Host: a\r\nX-Forwarded-Host: b\r\n";
+    const client = rig.connect(get("/asked", headers).replace("GET", "OPTIONS"));
+    assert.equal(seen.method, "OPTIONS");
+    assert.deepEqual(Object.fromEntries(seen.headers), {
+      host: "dongle",
+      "access-control-request-method": "GET",
+      "sec-fetch-site": "cross-site",
+      "x-forwarded-host": "a, b",
+    });
+    assert.match(client.text, /^HTTP\/1.1 204 No Content\r\n[^]*Allow: GET\r\nConnection: keep-alive\r\n\r\n$/);
+    assert.deepEqual(client.send(get("/")).statuses, [204, 200]);
+  });
+
   it("makes two bodies at a time, and gives a stalled one's turn to the next", () => {
     let begun = 0;
     function* body() {

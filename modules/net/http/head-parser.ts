@@ -19,6 +19,7 @@ const SINGLE_HEADERS = frozen([
   "authorization",
   "content-type",
   "content-length",
+  "access-control-request-method",
   "sec-fetch-site",
   "sec-websocket-key",
   "sec-websocket-version",
@@ -30,6 +31,7 @@ const LIST_HEADERS = frozen([
   "expect",
   "transfer-encoding",
   "upgrade",
+  "x-forwarded-host",
 ]);
 
 export class HeadParser {
