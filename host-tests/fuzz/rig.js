@@ -23,6 +23,7 @@ const EVERY_OUTPUT = {
   "raw_tcp.enabled": true,
   "blue_xml.enabled": true,
   "homewizard.enabled": true,
+  "modbus.enabled": true,
 };
 const METRIC = /^(# (HELP|TYPE) \w+ .+|\w+(\{(\w+="([^"\\\n]|\\["\\n])*",?)+\})? -?[\d.]+(e[+-]\d+)?)$/;
 const XML = /^(<\?xml[^>]*>\s*)?<P1MESSAGE>(<\/?\w+>|&(lt|gt|amp|#64);|[^<>&@])*<\/P1MESSAGE>\r\n(@\r\n)?$/;

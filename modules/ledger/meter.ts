@@ -6,7 +6,8 @@ import type { Tried } from "../meter/key-trial.js";
 import { MeterLink, type LinkOptions } from "../meter/link.js";
 import type { Received } from "../meter/receiver.js";
 import type { MbusReading, Reading } from "../p1/reading.js";
-import { DEFAULT_UTC_OFFSET_MIN, isClockSet } from "../p1/timestamp.js";
+import { DEFAULT_UTC_OFFSET_MIN, instantOf, isClockSet } from "../p1/timestamp.js";
+import { dsmr5Of } from "./dsmr5.js";
 import { Ledger, type LastCounts, type LedgerOptions } from "./ledger.js";
 import { replaceMemory } from "./memory.js";
 import { withoutChannels } from "./true-text.js";
@@ -126,6 +127,13 @@ export class Meter {
   /** A copy of the last bytes from the wire, whatever they were, and never decrypted. */
   lastBytes(): Uint8Array {
     return this.#link.lastBytes();
+  }
+
+  /** A DSMR 5 telegram made from the sample's reading. */
+  normalized({ reading, gas }: Sample): Uint8Array {
+    const isSummer = (timestamp: string): boolean =>
+      instantOf(timestamp.slice(0, 19), this.#ledgerOptions.utc_offset_min) > this.ledger.clock.instantOf(timestamp);
+    return dsmr5Of(this.#board.kernels, reading, gas, isSummer);
   }
 
   listen(listener: MeterListener): void {

@@ -1,12 +1,12 @@
 // A TCP port that sends each message to all of its clients, and takes no input.
-import { CLOSED, type Board, type Listener, type Socket, type SocketEvents, type Timer } from "../board.js";
+import { CLOSED, type Socket, type SocketEvents } from "../board.js";
 import { Deadline } from "../deadline.js";
 import { BEHIND_MS, type Backlog, type Laggard } from "./backlog.js";
+import { ListeningPort, type PortParts, type PortStatus } from "./listening-port.js";
 
 const MAX_STREAM_CLIENTS = 4;
 
 const STALL_MS = 2_000;
-const RETRY_MS = 5_000;
 const DISCARD_BYTES = 512;
 
 /** All clients share one, so its arrays must not change. Each client asks for a piece when the last has gone. */
@@ -32,20 +32,11 @@ export class WholeMessage implements Message {
   }
 }
 
-export interface StreamParts {
-  readonly board: Board;
+export interface StreamParts extends PortParts {
   readonly backlog: Backlog;
-  readonly link: { readonly portal: { carries(socket: Socket): boolean } | undefined };
 }
 
-export interface StreamStatus {
-  readonly state: "starting" | "listening" | "failed";
-  readonly message_id?: string;
-  readonly message?: string;
-  readonly clients: number;
-  readonly clients_dropped: number;
-  readonly clients_refused: number;
-}
+export type StreamStatus = PortStatus;
 
 class Client implements SocketEvents, Laggard {
   /** Whether it has closed its sending side. Only a write tells whether it still listens. */
@@ -125,16 +116,12 @@ export class StreamServer {
   readonly sweeper: Deadline;
   dropped = 0;
   #clients: Client[] = [];
-  #listener: Listener | undefined;
-  #retry: Timer | undefined;
-  #state: StreamStatus["state"] = "starting";
-  #message: string | undefined;
-  #refused = 0;
+  readonly #listening: ListeningPort;
 
   constructor(parts: StreamParts, port: number) {
     this.parts = parts;
     this.port = port;
-    this.#listen();
+    this.#listening = new ListeningPort(parts, port, (socket) => this.#take(socket));
     this.sweeper = new Deadline(parts.board.clock, () => this.#sweep());
   }
 
@@ -143,14 +130,7 @@ export class StreamServer {
   }
 
   get status(): StreamStatus {
-    return {
-      state: this.#state,
-      message_id: this.#message && "port_taken",
-      message: this.#message,
-      clients: this.clients,
-      clients_dropped: this.dropped,
-      clients_refused: this.#refused,
-    };
+    return this.#listening.status(this.clients, this.dropped);
   }
 
   send(message: Message): void {
@@ -160,34 +140,14 @@ export class StreamServer {
 
   close(): void {
     this.sweeper.cancel();
-    this.#retry?.cancel();
-    this.#listener?.close();
+    this.#listening.close();
     for (const client of this.#clients) client.close();
   }
 
-  #listen(): void {
-    this.#listener?.close();
-    this.#listener = this.parts.board.network.listen({
-      port: this.port,
-      onConnection: (socket) => this.#accept(socket),
-      onListening: () => {
-        this.#state = "listening";
-        this.#message = undefined;
-      },
-      onError: (reason) => {
-        this.#state = "failed";
-        this.#message = `Port ${this.port} cannot be opened (${reason}). Choose another, or free it: it is tried again.`;
-        this.#retry = this.parts.board.clock.after(RETRY_MS, () => this.#listen());
-      },
-    });
-  }
-
-  #accept(socket: Socket): void {
-    const { link } = this.parts;
-    if (link.portal?.carries(socket) || !this.#makeRoom()) {
-      this.#refused++;
-      socket.close(true);
-    } else this.#clients.push(new Client(this, socket));
+  #take(socket: Socket): boolean {
+    const room = this.#makeRoom();
+    if (room) this.#clients.push(new Client(this, socket));
+    return room;
   }
 
   #makeRoom(): boolean {

@@ -7,7 +7,7 @@ import { failure, orUnavailable } from "../net/http/responses.js";
 import type { Route } from "../net/http/route.js";
 import { StreamServer, WholeMessage, type Message, type StreamParts, type StreamStatus } from "../net/stream-server.js";
 import { LF } from "../p1/ascii.js";
-import { checkCrc, formatCrc } from "../p1/telegram.js";
+import { checkCrc, formatCrc, withLineEnd } from "../p1/telegram.js";
 import type { SettingsStore } from "../store/settings.js";
 import { VERSION } from "../version.js";
 import type { Output, OutputKind } from "./outputs.js";
@@ -68,13 +68,15 @@ class XmlMessage implements Message {
 
   constructor(board: Board, telegram: Uint8Array, terminator: string) {
     const { kernels, system } = (this.#board = board);
-    const { verdict, computed = kernels.crc16(telegram) } = checkCrc(kernels, (this.#telegram = telegram));
+    const { verdict, computed = kernels.crc16(telegram) } = checkCrc(kernels, telegram);
+    // A damaged telegram is shown as it came.
+    const text = (this.#telegram = verdict === "wrong" ? telegram : withLineEnd(kernels, telegram));
     const fields =
       element("CRC16", formatCrc(computed)) +
       // Older meters send no CRC, and a client that skips each ERROR would never get a reading from them.
       element("CRC_COMPARISON", verdict === "wrong" ? "ERROR" : "OK") +
       element("VER", `P1DONGLE_HW_${system.name}_SW_${VERSION}`);
-    const lineEnd = telegram[telegram.length - 1] === LF ? "" : "\r\n";
+    const lineEnd = text[text.length - 1] === LF ? "" : "\r\n";
     this.#tail = kernels.bytes(`${lineEnd}</RAWDATA>\r\n${fields}</P1MESSAGE>\r\n${terminator}`);
   }
 

@@ -1,9 +1,10 @@
-// Each decrypted telegram that has no false total, on a TCP port and on the WebSocket /ws.
+// Each decrypted telegram that has no false total, or one made from its reading, on a TCP port and on the WebSocket /ws.
 import { frozen } from "../frozen.js";
 import type { Meter, MeterListener, Sample } from "../ledger/meter.js";
 import type { Upgrade, WebSocketPeer } from "../net/http/types.js";
 import type { Route } from "../net/http/route.js";
 import { StreamServer, WholeMessage, type StreamParts, type StreamStatus } from "../net/stream-server.js";
+import { withLineEnd } from "../p1/telegram.js";
 import type { SettingsStore } from "../store/settings.js";
 import type { Output, OutputKind } from "./outputs.js";
 
@@ -31,9 +32,12 @@ class RawTcp implements Output, MeterListener, Upgrade {
     return this.#server.port === this.#parts.settings.values.raw_tcp.port;
   }
 
-  onSample({ telegram, sound }: Sample): void {
-    if (!sound) return;
-    if (this.#server.clients > 0) this.#server.send(new WholeMessage(telegram));
+  onSample(sample: Sample): void {
+    const { board, meter, settings } = this.#parts;
+    const { normalize } = settings.values.raw_tcp;
+    if (this.#server.clients + this.#peers.size === 0 || (normalize ? sample.incomplete : !sample.sound)) return;
+    const telegram = normalize ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
+    this.#server.send(new WholeMessage(telegram));
     // Binary, because a text message with a byte that is not UTF-8 ends the connection.
     for (const peer of this.#peers) peer.send(telegram, "binary");
   }

@@ -44,6 +44,17 @@ export function telegramEnd(bytes: Uint8Array, bang: number): number {
   return bytes[end] === LF ? end + 1 : end;
 }
 
+/** The telegram with CR and LF after its CRC, whatever the meter put there. It is the same array if nothing changes. */
+export function withLineEnd(kernels: Kernels, telegram: Uint8Array): Uint8Array {
+  const bang = kernels.find(telegram, 0, telegram.length, LF, BANG) + 1;
+  const end = digitsEnd(telegram, bang);
+  if (bang === 0 || (telegram.length === end + 2 && telegram[end] === CR && telegram[end + 1] === LF)) return telegram;
+  const ended = new Uint8Array(end + 2);
+  ended.set(telegram.subarray(0, end));
+  ended.set([CR, LF], end);
+  return ended;
+}
+
 export interface Checksum {
   readonly verdict: "good" | "wrong" | "absent";
   /** Undefined when the telegram has no last line. */

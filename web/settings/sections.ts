@@ -193,6 +193,12 @@ export const SECTIONS: readonly Section[] = [
         label: t("Extra host name"),
         hint: t("Only if you reach the dongle under a name of your own, such as meter.example.org."),
       },
+      {
+        name: "allow_origin",
+        kind: "text",
+        label: t("Another site that may show the readings"),
+        hint: t("Such as https://home.example.org. It can change nothing."),
+      },
     ],
   },
 ];
@@ -245,7 +251,16 @@ export const OUTPUTS: readonly OutputSection[] = [
     section: "raw_tcp",
     about: t("Each telegram, decrypted, for Home Assistant's DSMR integration, DSMR-reader and evcc."),
     warning: UNPROTECTED,
-    rows: [{ name: "enabled", kind: "switch", label: t("Stream telegrams") }, PORT],
+    rows: [
+      { name: "enabled", kind: "switch", label: t("Stream telegrams") },
+      PORT,
+      {
+        name: "normalize",
+        kind: "switch",
+        label: t("Convert to DSMR 5"),
+        hint: t("Sends the checked reading in the Dutch form, which most programs know."),
+      },
+    ],
   },
   {
     title: product("BLUE XML"),
@@ -266,5 +281,25 @@ export const OUTPUTS: readonly OutputSection[] = [
     ),
     warning: UNPROTECTED,
     rows: [{ name: "enabled", kind: "switch", label: t("Serve the HomeWizard API") }],
+  },
+  {
+    title: product("Shelly Pro 3EM"),
+    section: "shelly",
+    about: t(
+      "Plug-in batteries, such as Marstek's, find the dongle as a Shelly Pro 3EM. No real battery has been tried.",
+    ),
+    warning: UNPROTECTED,
+    rows: [
+      { name: "enabled", kind: "switch", label: t("Answer as a Shelly") },
+      { ...PORT, name: "udp_port", label: t("UDP port") },
+      { ...PORT, name: "second_udp_port", label: t("Second UDP port") },
+    ],
+  },
+  {
+    title: product("Modbus TCP"),
+    section: "modbus",
+    about: t("Inverters and evcc read the dongle as a SunSpec or EM24 meter. No real inverter has been tried."),
+    warning: UNPROTECTED,
+    rows: [{ name: "enabled", kind: "switch", label: t("Serve {0}", "Modbus TCP") }, PORT],
   },
 ];

@@ -11,6 +11,7 @@ import type { SetupInfo, Status } from "../types.js";
 import { Card, Notice, usePoll } from "../ui.js";
 import { AddressCard } from "./address.js";
 import { BackupCard } from "./backup.js";
+import { ClientsCard } from "./clients.js";
 import { EraseAll, EraseHistory } from "./erase.js";
 import { FirmwareForm, RestartForm } from "./firmware.js";
 import { OutputCards } from "./outputs.js";
@@ -143,6 +144,7 @@ function Forms({ info, onChanged }: PageProps): VNode | null {
         )}
       </div>
       <OutputCards outputs={status?.outputs} settings={settings} onSaved={onSaved} />
+      {settings.raw_tcp?.enabled && <ClientsCard status={status} settings={settings} />}
       <h2 class="settings-group">{t("Maintenance")}</h2>
       <div class="settings">
         <Card title={t("Password")}>
