@@ -10,7 +10,8 @@ const { choicesFor } = await import(`data:text/javascript,${encodeURIComponent(c
 
 describe("what the page says to choose in a client", () => {
   const EXPECTED = {
-    smarty: ["5L", "Luxembourg - Smarty", undefined, false],
+    // DSMR-reader would book its water meter as gas.
+    smarty: ["5L", "Luxembourg - Smarty", undefined, true],
     e360: ["5S", "Luxembourg - Smarty", undefined, false],
     dsmr5: ["5", "Netherlands - DSMR version 4/5", undefined, false],
     dsmr4: ["4", "Netherlands - DSMR version 4/5", undefined, false],
