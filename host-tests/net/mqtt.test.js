@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { kernels } from "#hardware/node/kernels.js";
 import { MemoryBoard } from "#hardware/simulator/memory-board.js";
 import { MqttClient } from "#modules/net/mqtt/client.js";
+import { PacketReader, readPublish } from "#modules/net/mqtt/codec.js";
 import { seeded } from "#support/dns.js";
 import { BROKER, publish, startBroker } from "#support/mqtt.js";
 
@@ -64,7 +65,7 @@ describe("the MQTT client", () => {
     const draw = seeded(311);
     for (let round = 0; round < 60; round++) {
       const { broker, heard, wait } = rig({ code: undefined });
-      const texts = Array.from({ length: 8 }, (_, n) => String(n).repeat([0, 6, 124, 125, draw(400)][draw(5)]));
+      const texts = Array.from({ length: 8 }, (_, n) => String(n).repeat([0, 6, 140, 141, draw(400)][draw(5)]));
       let stream = Buffer.concat([Buffer.from(CONNACK), ...texts.map((text) => publish("in", text))]);
       // The answer to SUBSCRIBE would land inside a packet.
       broker.bite = 0;
@@ -72,12 +73,36 @@ describe("the MQTT client", () => {
         broker.write(stream.subarray(0, (size = 1 + draw(round + 1))));
       }
       wait(50);
-      const short = texts.filter((text) => text.length <= 124);
+      const short = texts.filter((text) => text.length <= 140);
       assert.deepEqual(
         heard,
         short.map((text) => ["in", text]),
       );
     }
+  });
+
+  it("gives the topic of a long message, and keeps only its start", () => {
+    const topic = "t".repeat(134);
+    const stream = Buffer.concat([Buffer.from(CONNACK), publish(topic, "0123456789".repeat(2000))]);
+    for (const size of [1, 143, 512]) {
+      const reader = new PacketReader();
+      const packets = [];
+      for (let at = 0; at < stream.length; at += size) packets.push(...reader.push(stream.subarray(at, at + size)));
+      const [, { first, body, start }] = packets;
+      const message = readPublish(kernels, first, start);
+      assert.deepEqual([body, message.topic, kernels.text(message.payload)], [undefined, topic, "01234567"]);
+    }
+  });
+
+  it("subscribes to several topics, and names the one that is refused", () => {
+    const { broker, client, wait } = rig({}, { subscription: ["a", "é".repeat(100), "c"] });
+    assert.deepEqual(
+      broker.sent("subscribe")[0].subscriptions.map(({ topic }) => topic),
+      ["a", "é".repeat(100), "c"],
+    );
+    broker.write([0x90, 5, 0, 1, 0, 0, 0x80]);
+    wait(20);
+    assert.match(client.status.message, /read c\./);
   });
 
   it("connects again after any garbage", () => {

@@ -5,7 +5,10 @@ import { CLOSED } from "#modules/board.js";
 export const BROKER = "198.51.100.9";
 export const publish = (topic, payload, retain = false) => mqtt.generate({ cmd: "publish", topic, payload, retain });
 
-/** `code` is CONNACK's, or undefined for no answer. `bite` is how much it reads in a turn. */
+/**
+ * `code` is CONNACK's, or undefined for no answer. `bite` is how much it reads in a turn.
+ * With `echo`, it sends a client its own messages on the topics that it subscribed to.
+ */
 export function startBroker(board, overrides = {}) {
   const broker = {
     code: 0,
@@ -29,12 +32,17 @@ export function startBroker(board, overrides = {}) {
     };
     const connection = { socket, write, at: board.clock.now(), ended: false };
     broker.connections.push(connection);
+    const topics = [];
     const answer = (packet) => write(mqtt.generate(packet));
     const parser = mqtt.parser().on("packet", (packet) => {
       const { cmd, messageId } = packet;
       broker.packets.push(packet);
       if (cmd === "connect" && broker.code !== undefined) answer({ cmd: "connack", returnCode: broker.code });
-      if (cmd === "subscribe") answer({ cmd: "suback", messageId, granted: [broker.granted] });
+      if (cmd === "subscribe")
+        answer({ cmd: "suback", messageId, granted: packet.subscriptions.map(() => broker.granted) });
+      if (cmd === "subscribe") topics.push(...packet.subscriptions.map(({ topic }) => topic));
+      if (cmd === "publish" && broker.echo && topics.includes(packet.topic))
+        write(publish(packet.topic, packet.payload));
       if (cmd === "pingreq" && broker.pongs) answer({ cmd: "pingresp" });
     });
     socket.events = {

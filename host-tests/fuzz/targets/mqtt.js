@@ -8,6 +8,10 @@ const connack = (returnCode) => mqtt.generate({ cmd: "connack", returnCode });
 const PACKETS = [
   publish("homeassistant/status", "online"),
   publish("homeassistant/status", "offline", true),
+  publish("p1-dongle/status", "offline"),
+  publish("p1-dongle/state", "{}"),
+  publish("p1-dongle/state", "x".repeat(600)),
+  mqtt.generate({ cmd: "suback", messageId: 1, granted: [0, 0, 0x80] }),
   publish("other", "x".repeat(2000)),
   mqtt.generate({ cmd: "publish", topic: "homeassistant/status", payload: "online", qos: 1, messageId: 7 }),
   mqtt.generate({ cmd: "suback", messageId: 1, granted: [0x80] }),

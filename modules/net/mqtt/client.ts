@@ -21,13 +21,15 @@ const SUBSCRIPTION_REFUSED = 0x80;
 export interface MqttOptions extends Login {
   readonly host: string;
   readonly port: number;
-  readonly subscription?: string;
+  readonly subscription?: string | readonly string[];
   readonly backlog?: Backlog;
 }
 
 export interface MqttOwner {
   onConnected(): void;
   onMessage(message: Message): void;
+  /** A message that is too long to keep. Only the start of its payload is there. */
+  onLongMessage?(message: Message): void;
   /** The next message to send, if there is one. Its payload must not change afterwards. */
   next(): Message | undefined;
 }
@@ -46,7 +48,8 @@ export class MqttClient implements SocketEvents, Laggard {
   #turn: Timer | undefined;
   #retryMs = FIRST_RETRY_MS;
   #fault: Fault | undefined;
-  #deaf = false;
+  /** The first topic that the broker refused to subscribe to. */
+  #deaf: string | undefined;
 
   constructor(board: Board, options: MqttOptions, owner: MqttOwner) {
     this.#board = board;
@@ -63,7 +66,7 @@ export class MqttClient implements SocketEvents, Laggard {
   get status(): { state: string; message_id?: string; message?: string } {
     if (!this.connected) return this.#fault ?? { state: "connecting" };
     if (!this.#deaf) return { state: "connected" };
-    const message = `The broker does not let the dongle read ${this.#options.subscription}. Allow that there.`;
+    const message = `The broker does not let the dongle read ${this.#deaf}. Allow that there.`;
     return { state: "connected", message_id: "mqtt_deaf", message };
   }
 
@@ -144,7 +147,7 @@ export class MqttClient implements SocketEvents, Laggard {
     this.#after(ANSWER_MS, this.#timedOut);
   }
 
-  #receive({ first, body }: Packet): void {
+  #receive({ first, body, start }: Packet): void {
     if (!this.connected) {
       if (first !== CONNACK || body?.length !== 2) this.#fail(FAULTS.notMqtt);
       else if (body[1] !== 0) this.#fail(refusal(body[1]));
@@ -153,19 +156,25 @@ export class MqttClient implements SocketEvents, Laggard {
       // Not at the login already: a broker that accepts and then hangs up would be called every second.
       this.#retryMs = FIRST_RETRY_MS;
       this.#after(PING_MS, this.#ping);
-    } else if (first === SUBACK) this.#deaf = body?.[2] === SUBSCRIPTION_REFUSED;
+    } else if (first === SUBACK) this.#deaf = this.#topics().find((_, at) => start[2 + at] === SUBSCRIPTION_REFUSED);
     else if ((first & 0xf0) === PUBLISH) {
-      const message = body && readPublish(this.#board.kernels, first, body);
-      if (message) this.#owner.onMessage(message);
+      const message = readPublish(this.#board.kernels, first, start);
+      if (message && body) this.#owner.onMessage(message);
+      else if (message) this.#owner.onLongMessage?.(message);
     } else this.#fail(FAULTS.notMqtt);
   }
 
-  #accepted(): void {
+  #topics(): readonly string[] {
     const { subscription } = this.#options;
+    return typeof subscription === "string" ? [subscription] : (subscription ?? []);
+  }
+
+  #accepted(): void {
+    const topics = this.#topics();
     this.#phase = "connected";
-    this.#deaf = false;
+    this.#deaf = undefined;
     this.counters.connections++;
-    if (subscription) this.#outbox?.push(subscribePacket(this.#board.kernels, subscription));
+    if (topics.length > 0) this.#outbox?.push(subscribePacket(this.#board.kernels, ...topics));
     this.#after(PING_MS, this.#ping);
     this.#owner.onConnected();
   }

@@ -12,8 +12,8 @@ const RETAIN = 0x01;
 const CONNECT = 0x10;
 const SUBSCRIBE = 0x82;
 
-/** An incoming packet with a longer body is skipped as it arrives. */
-const MAX_BODY_BYTES = 128;
+/** Of an incoming body, the rest is skipped as it arrives. `offline` on the longest status topic just fits. */
+const MAX_BODY_BYTES = 144;
 
 export interface Message {
   readonly topic: string;
@@ -69,12 +69,14 @@ export function connectPacket(kernels: Kernels, login: Login, keepAliveS: number
   return packet(CONNECT, [0, 4, ...kernels.bytes("MQTT"), 4, flags, keepAliveS >> 8, keepAliveS & 0xff], fields);
 }
 
-export function subscribePacket(kernels: Kernels, topic: string): Uint8Array {
-  // The last byte, which asks for QoS 0, is announced and then appended.
-  const head = packet(SUBSCRIBE, [0, 1], [kernels.bytes(topic)], 1);
-  const bytes = new Uint8Array(head.length + 1);
-  bytes.set(head);
-  return bytes;
+export function subscribePacket(kernels: Kernels, ...topics: string[]): Uint8Array {
+  const body = [0, 1];
+  for (const topic of topics) {
+    const bytes = kernels.bytes(topic);
+    // The last byte asks for QoS 0.
+    body.push(bytes.length >> 8, bytes.length & 0xff, ...bytes, 0);
+  }
+  return packet(SUBSCRIBE, body, []);
 }
 
 /** What goes before the payload, so that the payload needs no copy. */
@@ -93,6 +95,8 @@ export interface Packet {
   readonly first: number;
   /** Undefined if it was longer than MAX_BODY_BYTES. */
   readonly body: Uint8Array | undefined;
+  /** The body, or its first MAX_BODY_BYTES. */
+  readonly start: Uint8Array;
 }
 
 /** Cuts one connection's bytes from a broker into packets. */
@@ -104,6 +108,7 @@ export class PacketReader {
   /** Where the length's next seven bits go, or -1 once it is whole. */
   #shift = 0;
   #left = 0;
+  #size = 0;
   #body: Uint8Array | undefined;
 
   push(bytes: Uint8Array): Packet[] {
@@ -118,12 +123,15 @@ export class PacketReader {
       } else if (this.#shift >= 0) this.#readLength(bytes[at++]);
       else {
         const count = Math.min(this.#left, bytes.length - at);
-        this.#body?.set(bytes.subarray(at, at + count), this.#body.length - this.#left);
+        const done = this.#size - this.#left;
+        const kept = Math.min(count, MAX_BODY_BYTES - done);
+        if (kept > 0) this.#body?.set(bytes.subarray(at, at + kept), done);
         this.#left -= count;
         at += count;
       }
-      if (this.#shift < 0 && this.#left === 0) {
-        packets.push({ first: this.#first, body: this.#body });
+      const start = this.#body;
+      if (start && this.#left === 0) {
+        packets.push({ first: this.#first, body: this.#size > MAX_BODY_BYTES ? undefined : start, start });
         this.#first = -1;
         this.#body = undefined;
       }
@@ -138,7 +146,8 @@ export class PacketReader {
       this.broken = this.#shift > 21;
     } else {
       this.#shift = -1;
-      if (this.#left <= MAX_BODY_BYTES) this.#body = new Uint8Array(this.#left);
+      this.#size = this.#left;
+      this.#body = new Uint8Array(Math.min(this.#size, MAX_BODY_BYTES));
     }
   }
 }
