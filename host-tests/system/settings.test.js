@@ -197,6 +197,25 @@ describe("the settings in a browser", function () {
     assert.equal((await ask("/metrics")).status, 404);
   });
 
+  it("proposes a topic with the dongle's id, and changes it only when that is saved", async () => {
+    await open();
+    const own = `p1-dongle-${(await (await ask("/api/status")).json()).system.id.slice(-4)}`;
+    await press("MQTT", `Use ${own}`);
+    assert.equal(await page.getByLabel("Topic", { exact: true }).inputValue(), own);
+    assert.equal((await stored()).mqtt.topic, "p1-dongle");
+    await save("MQTT");
+    assert.equal((await stored()).mqtt.topic, own);
+    assert.equal(await card("MQTT").getByRole("button", { name: "Use" }).count(), 0);
+  });
+
+  it("shows a topic that is shared as a warning", async () => {
+    await open();
+    const mqtt = { state: "connected", message: "Another dongle publishes on this topic." };
+    const status = await (await ask("/api/status")).json();
+    await page.route("**/api/status", (route) => route.fulfill({ json: { ...status, outputs: { mqtt } } }));
+    await card("MQTT").locator(".warn", { hasText: mqtt.message }).waitFor();
+  });
+
   it("judges a new key, and removes one only when asked twice", async () => {
     await open();
     await firmware.waitFor("/api/reading");

@@ -18,7 +18,7 @@ const STATES: Record<string, readonly [Tone, string] | undefined> = {
 function State(status: OutputStatus): VNode {
   const [tone, words] = STATES[status.state] ?? ["bad", t("Not working.")];
   return (
-    <Notice tone={tone} silent>
+    <Notice tone={tone === "good" && status.message ? "warn" : tone} silent>
       <strong>{words}</strong> {say(status)} {status.state === "listening" && t("Clients: {0}.", status.clients ?? 0)}
     </Notice>
   );

@@ -9,6 +9,7 @@ import { NumberField, ReferencePower } from "../number-field.js";
 import { Form, VERBATIM, typed, useAction } from "../setup/form.js";
 import { Field, Switch } from "../ui.js";
 import type { Row, Section, Shown } from "./sections.js";
+import { TopicField } from "./topic.js";
 import { useEdits, type Edits } from "./unsaved.js";
 
 interface InputProps {
@@ -54,6 +55,7 @@ function Input(props: InputProps): VNode {
   if (row.kind === "switch") return <Switch label={label} hint={hint} checked={value === true} onChange={onEdit} />;
   if (row.kind === "number") return <NumberField {...row} value={value as number | null} onChange={onEdit} />;
   if (row.kind === "limit") return <ReferencePower value={value as number} onChange={onEdit} />;
+  if (row.name === "topic") return <TopicField label={label} value={String(value ?? "")} onEdit={onEdit} />;
   if (row.kind === "choice") {
     // A script may have stored a value that the list lacks.
     const listed = row.choices.some(([choice]) => choice === value);
