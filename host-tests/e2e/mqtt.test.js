@@ -45,7 +45,14 @@ describe("the firmware, publishing to the Aedes broker", () => {
     for (const payload of ["", Buffer.alloc(100_000), "online"]) {
       await new Promise((sent) => broker.publish({ topic: "homeassistant/status", payload }, sent));
     }
-    await until(() => on("/config").length === 2 * count && heard.at(-1).topic === "p1-dongle/capacity");
+    // Aedes reports a message after delivering it, so a state, which the dongle gets back, may trail its capacity.
+    const lastTwo = () =>
+      heard
+        .slice(-2)
+        .map(({ topic }) => topic)
+        .sort()
+        .join();
+    await until(() => on("/config").length === 2 * count && lastTwo() === "p1-dongle/capacity,p1-dongle/state");
     assert.equal((await mqttStatus(firmware, "connected")).counters.connections, 1);
   });
 

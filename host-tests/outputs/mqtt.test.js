@@ -32,7 +32,8 @@ describe("the MQTT output", () => {
     const { broker, feed, get, configs } = rig({ topic: "house/mètre", discovery: false });
     feed(longSmarty(), 5000);
     assert.deepEqual(broker.on("house/mètre/state"), [get("/api/reading").text]);
-    assert.deepEqual([configs(), broker.sent("subscribe")], [[], []]);
+    const topics = broker.sent("subscribe")[0].subscriptions.map(({ topic }) => topic);
+    assert.deepEqual([configs(), topics], [[], ["house/mètre/status", "house/mètre/state"]]);
   });
 
   it("is offline until the meter sends, while it is silent, and when switched off", () => {

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { startBridge } from "#support/bridge.js";
 import { startFirmware, until } from "#support/firmware.js";
 import { mqttStatus, setMqtt } from "#support/mqtt.js";
-import { fixture } from "#support/telegrams.js";
+import { energyLine, fixture, telegram } from "#support/telegrams.js";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
 
@@ -30,7 +30,7 @@ describe("the firmware, publishing to Mosquitto", function () {
       stream.setEncoding("utf8").on("data", (text) => (handle.output += text));
     }
     const ended = once(child, "close");
-    handle.stop = () => (child.kill(), ended);
+    handle.stop = (signal) => (child.kill(signal), ended);
     programs.push(handle);
     return handle;
   }
@@ -82,6 +82,44 @@ describe("the firmware, publishing to Mosquitto", function () {
     await firmware.stop();
     const later = subscribe();
     await until(() => later("/status").at(-1) === "offline");
+  });
+
+  it("notices another publisher on its topic, and puts the retained status right after that one's will", async () => {
+    await startBroker();
+    await setMqtt(firmware, { port, username: "meter", password: "sesame" });
+    const on = subscribe();
+    await bridge.send(fixture("spec-lu-smarty"));
+    await until(() => on("/status").at(-1) === "online" && on("/state").length > 0);
+    assert.equal((await mqttStatus(firmware, "connected")).message_id, undefined);
+
+    const will = "--will-topic p1-dongle/status --will-payload offline --will-retain";
+    const flags = `-h 127.0.0.1 -p ${port} -u meter -P sesame ${will} -t p1-dongle/state --repeat 9999 --repeat-delay 1`;
+    const other = run("mosquitto_pub", ...flags.split(" "), "-m", on("/state")[0]);
+    await firmware.waitFor("/api/status", ({ outputs }) => outputs.mqtt.message_id === "mqtt_topic_shared");
+    const before = on("/status").length;
+    await other.stop("SIGKILL");
+    await until(() => on("/status").length === before + 2);
+    assert.deepEqual(on("/status").slice(before), ["offline", "online"]);
+    assert.equal((await mqttStatus(firmware, "connected")).message_id, undefined);
+    const later = subscribe();
+    await until(() => later("/status").length > 0);
+    assert.deepEqual(later("/status"), ["online"]);
+  });
+
+  it("leaves no retained sensor of a meter that was replaced", async () => {
+    const meter = (id, kwh, ...lines) => telegram([`0-0:96.1.1(${id})`, energyLine(kwh), ...lines]);
+    await startBroker();
+    await setMqtt(firmware, { port, username: "meter", password: "sesame" });
+    const on = subscribe();
+    await bridge.send(meter("4141", 100, "1-0:52.7.0(230*V)"));
+    await until(() => on("/energy_import_kwh/config").length > 0 && on("/voltage_l2_v/config").length > 0);
+    await bridge.send(meter("4242", 9000));
+    await until(() => on("/config").some((text) => text.includes("(meter ")));
+    const later = subscribe();
+    // A state is not retained, so all that is has come before it.
+    await until(async () => (await bridge.send(meter("4242", 9000)), later("/state").length > 0));
+    const names = later("/config").map((text) => JSON.parse(text).name);
+    assert.match(names.filter((name) => /^(Energy|Voltage)/.test(name)).join(), /^Energy import \(meter \w+\)$/);
   });
 
   it("announces everything again after the broker's restart, with templates that Jinja renders", async () => {

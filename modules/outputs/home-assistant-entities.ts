@@ -114,10 +114,14 @@ const MBUS_NAMES: Readonly<Record<MbusType, string>> = frozen({
 });
 
 /** Another kind of meter on the same channel is another sensor, so that statistics never mix units. */
-export function mbusSensor({ channel, type, unit }: MbusReading): Sensor {
+export const mbusId = ({ channel, type, unit }: Pick<MbusReading, "channel" | "type" | "unit">): string =>
+  `mbus_${channel}_${type}_${unit.toLowerCase()}`;
+
+export function mbusSensor(meter: MbusReading): Sensor {
+  const { channel, type, unit } = meter;
   const volume = type === "gas" ? "gas" : type === "water" || type === "warm_water" ? "water" : "volume";
   return {
-    id: `mbus_${channel}_${type}_${unit.toLowerCase()}`,
+    id: mbusId(meter),
     name: `${MBUS_NAMES[type]} (channel ${channel})`,
     unit: unit === "m3" ? "m³" : unit,
     deviceClass: unit === "m3" ? volume : "energy",

@@ -1,4 +1,4 @@
-// Decides what goes to the broker next: availability, a reading, the capacity, or a sensor's configuration.
+// Decides what goes to the broker next: availability, a sensor's removal, a reading, the capacity, or a sensor's configuration.
 
 import type { Board } from "../board.js";
 import { Deadline } from "../deadline.js";
@@ -11,12 +11,18 @@ import type { Message } from "../net/mqtt/codec.js";
 import type { Settings } from "../store/schema.js";
 import type { SettingsStore } from "../store/settings.js";
 import { BIRTH_TOPIC, DISCOVERY_PREFIX, Discovery } from "./home-assistant.js";
+import { Neighbour } from "./mqtt-neighbour.js";
 import type { Output, OutputKind, OutputStatus } from "./outputs.js";
 
 // Home Assistant subscribes a moment after it has read a configuration, and misses a state that comes sooner.
 const SETTLE_MS = 2000;
 // An interval is often a multiple of the meter's period, so a newer reading is due just as it ends.
 const GRACE_MS = 500;
+
+const SHARED = frozen({
+  message_id: "mqtt_topic_shared",
+  message: "Another dongle publishes on this topic, so two meters' readings mix. Give each dongle a topic of its own.",
+});
 
 interface Parts {
   readonly board: Board;
@@ -50,6 +56,9 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
   #mayHaveNews = false;
   #stateWasLast = false;
   #dropped = 0;
+  /** Whether the sensors are those of the newest reading's meters. */
+  #followed = false;
+  #neighbour = new Neighbour();
 
   constructor({ board, backlog, meter, history, settings }: Parts) {
     this.#board = board;
@@ -59,8 +68,9 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     const { host, port, username, password, topic, discovery } = (this.#settings = settings.values.mqtt);
     if (discovery) this.#discovery = new Discovery(board, topic);
     const clientId = `p1dongle${board.system.id}`;
-    const subscription = discovery ? BIRTH_TOPIC : undefined;
     const will = this.#availability(false);
+    const subscription = [will.topic, `${topic}/state`];
+    if (discovery) subscription.unshift(BIRTH_TOPIC);
     const options = { host, port, username, password, clientId, will, subscription, backlog };
     this.#client = new MqttClient(board, options, this);
     this.#deadline = new Deadline(board.clock, () => this.#check());
@@ -69,7 +79,9 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
   }
 
   get status(): OutputStatus & { counters: object } {
-    return { ...this.#client.status, counters: { ...this.#client.counters, states_dropped: this.#dropped } };
+    const { status, counters, connected } = this.#client;
+    const shared = connected && this.#board.clock.now() < this.#neighbour.until;
+    return { ...status, ...(shared && SHARED), counters: { ...counters, states_dropped: this.#dropped } };
   }
 
   close(): void {
@@ -82,19 +94,36 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     if (this.#discovery && this.#discovery.name !== this.#store.values.admin.name) this.#announce();
     if (this.#due && this.#client.connected) this.#dropped++;
     this.#unsent = this.#mayHaveNews = true;
+    this.#followed = false;
     this.#check();
   }
 
   onConnected(): void {
     this.#online = undefined;
+    this.#neighbour = new Neighbour();
     this.#capacityDue = false;
     this.#due = this.#meter.current !== undefined;
     this.#announce();
   }
 
   onMessage({ topic, payload, retain }: Message): void {
-    // A retained birth comes with the subscription, when all is being announced anyway.
-    if (topic === BIRTH_TOPIC && !retain && this.#board.kernels.text(payload) === "online") this.#announce();
+    // A retained message comes with the subscription, when all is being sent anyway.
+    if (retain) return;
+    const own = this.#settings.topic;
+    if (topic === `${own}/state`) return this.#neighbour.heard(this.#board.clock.now());
+    const text = this.#board.kernels.text(payload);
+    if (topic === BIRTH_TOPIC && text === "online") {
+      this.#online = undefined;
+      this.#announce();
+    } else if (topic === `${own}/status` && text === "offline" && this.#online) {
+      // Another dongle has left. Only `offline` is answered, and only with `online`, so no answer draws another.
+      this.#online = undefined;
+      this.#neighbour.until = 0;
+    }
+  }
+
+  onLongMessage(message: Message): void {
+    if (message.topic === `${this.#settings.topic}/state`) this.onMessage(message);
   }
 
   next(): Message | undefined {
@@ -105,8 +134,9 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
       this.#due = this.#capacityDue = false;
       return undefined;
     }
-    const capacity = this.#capacity();
-    if (capacity) return capacity;
+    // The sensors of a meter that has gone must never get a state of the new one.
+    const first = this.#removal(sample) ?? this.#capacity();
+    if (first) return first;
     // They take turns, so that on a slow connection neither starves the other.
     return this.#stateWasLast
       ? (this.#configuration(sample) ?? this.#state(sample))
@@ -133,11 +163,21 @@ class MqttOutput implements Output, MeterListener, MqttOwner {
     return { topic: `${this.#settings.topic}/status`, payload, retain: true };
   }
 
+  #removal(sample: Sample): Message | undefined {
+    const discovery = this.#discovery;
+    const message = discovery?.removal(sample.reading);
+    if (message || this.#followed) return message;
+    this.#followed = true;
+    discovery?.follow(this.#meter.ledger, sample.reading);
+    return discovery?.removal(sample.reading);
+  }
+
   #state({ json }: Sample): Message | undefined {
     if (!this.#due) return undefined;
     const now = this.#board.clock.now();
     this.#due = this.#unsent = false;
     this.#stateWasLast = this.#capacityDue = true;
+    this.#neighbour.sent();
     this.#notBefore = now + 1000 * this.#settings.interval_s;
     if (now >= this.#repeatAt) this.#repeatAt = Infinity;
     return { topic: `${this.#settings.topic}/state`, payload: json, retain: false };

@@ -14,6 +14,8 @@ const STEP_MS = 100;
 /** In case news of the button or the meter was lost. */
 const LOOK_MS = 10_000;
 const IDENTIFY_MS = 5000;
+/** Written by outputs/home-assistant-runs.ts, and left there while MQTT is off. */
+const SENSORS_KEY = "sensors";
 
 /** One character a step. */
 const FLICKER = "*.";
@@ -67,6 +69,11 @@ export class FrontPanel implements MeterListener {
     history.erase(() => {
       meter.ledger.erase();
       forgetNumberForms(board);
+      try {
+        board.storage.remove(SENSORS_KEY);
+      } catch (error) {
+        board.system.log(`Home Assistant's sensor ids were not erased: ${error}`);
+      }
       board.system.restart();
     });
     return undefined;
