@@ -87,6 +87,14 @@ describe("a folder that release 0.1.0 wrote", () => {
       assert.deepEqual(get(`/api/history?resolution=${resolution}`), answer));
   }
 
+  it("believes the first total under a multiplier that is set before it, and books no step", () => {
+    rig.patch({ meter: { multiplier: 40 } });
+    send(5, LAST);
+    const { electricity, held } = get("/api/reading");
+    assert.deepEqual([electricity.energy_import_kwh, held], [+(40 * LAST.import_kwh).toFixed(3), undefined]);
+    assert.deepEqual(get("/api/history").totals, TOTALS);
+  });
+
   for (const minutes of [5, 3 * 24 * 60]) {
     it(`books just the energy used since, from a telegram ${minutes} minutes later`, () => {
       send(minutes, withUse(LAST));

@@ -78,7 +78,10 @@ export class Ledger {
   /** For a blank ledger, before its first reading. */
   startFrom(counts: LastCounts | undefined): void {
     this.blank = false;
-    if (counts) this.#recall(rememberedOf(counts, this.#multiplier));
+    if (!counts) return;
+    const multiplier = this.#multiplier;
+    this.#recall(rememberedOf(counts));
+    this.#scale(multiplier);
   }
 
   configure(options: LedgerOptions): void {
@@ -174,16 +177,16 @@ export class Ledger {
   }
 }
 
-/** The tag of a meter's first run is the hash of its id. */
-function rememberedOf({ time, values, runs }: LastCounts, multiplier: number): Remembered {
-  const remembered: Remembered = [time, 0, multiplier, runs[0] ? [runs[0]] : [], [], []];
+/** The tag of a meter's first run is the hash of its id. A release without a ledger had no multiplier. */
+function rememberedOf({ time, values, runs }: LastCounts): Remembered {
+  const remembered: Remembered = [time, 0, 1, runs[0] ? [runs[0]] : [], [], []];
   values.forEach((value, series) => {
     const run = runs[series];
     const type = CHOSEN_TYPES[series - 2];
     if (!(value >= 0)) return;
     if (type)
       remembered[5].push([-1, type, type === "heat" ? "GJ" : "m3", run, true, [value / 1000, 0, run, time], -1, -1]);
-    else remembered[4].push([series ? EXPORT_NAME : IMPORT_NAME, [value / 1000 / multiplier, 0, run, time]]);
+    else remembered[4].push([series ? EXPORT_NAME : IMPORT_NAME, [value / 1000, 0, run, time]]);
   });
   return remembered;
 }
