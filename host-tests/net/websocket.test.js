@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { isUtf8 } from "node:buffer";
 import fc from "fast-check";
 import { FrameParser } from "#modules/net/websocket/frames.js";
+import { nextUtf8, WHOLE } from "#modules/net/websocket/utf8.js";
 import { assertFailure, frame, get, memoryRig, SEEDED, split, UPGRADE } from "./rig.js";
 
 const code = (value) => String.fromCharCode(value >> 8, value & 0xff);
@@ -40,6 +42,12 @@ describe("a WebSocket", () => {
     ["a continuation of nothing", 1002, frame(0x80)],
     ["a message inside another", 1002, frame(0x01), frame(0x81)],
     ["fragments past 16 KB", 1009, frame(0x02, "a".repeat(16_384)), frame(0x80, "a")],
+    ["a text that is not UTF-8", 1007, frame(0x81, `${"a".repeat(2000)}\xff`)],
+    ["a text that ends inside a character", 1007, frame(0x01, "\xe2\x82"), frame(0x80)],
+    ["a surrogate across fragments, before the message ends", 1007, frame(0x01, "\xed"), frame(0x00, "\xa0")],
+    ["a reason that is not UTF-8", 1007, frame(0x88, `${code(1000)}\xc0\x80`)],
+    ["a reason that ends inside a character", 1007, frame(0x88, `${code(1000)}\xc3`)],
+    ["a close inside a character", 1000, frame(0x01, "\xc3"), frame(0x88, `${code(1000)}\xc3\xa9`)],
     ["a 64-bit length", 1009, Buffer.from([0x82, 0xff])],
   ]) {
     it(`answers ${what} by closing with ${answer}`, () => {
@@ -49,6 +57,57 @@ describe("a WebSocket", () => {
       assert.equal(rig.peers.size, 0);
     });
   }
+
+  it("takes a character across fragments and a ping, and any bytes in a binary message", () => {
+    const frames = [frame(0x01, "\xf0\x9f"), frame(0x89, "\xff"), frame(0x80, "\x98\x80"), frame(0x82, "\xff")];
+    const client = open().send(Buffer.concat(frames));
+    assert.deepEqual([client.body, client.ended], ["\x8a\x01\xff", false]);
+  });
+
+  it("judges UTF-8 as Node does, at every edge of its ranges", () => {
+    const edges = [...Buffer.from("007f808f909fa0bfc0c1c2dfe0e1ecedeeeff0f1f3f4f5ff", "hex")];
+    const walk = (bytes, state) => {
+      if ((state === WHOLE) !== isUtf8(Uint8Array.from(bytes))) assert.fail(Buffer.from(bytes).toString("hex"));
+      if (bytes.length < 4) for (const byte of edges) walk([...bytes, byte], nextUtf8(state, byte));
+    };
+    walk([], WHOLE);
+  });
+
+  describe("whose route takes messages", () => {
+    let heard;
+    const listen = (answer = () => {}) => {
+      heard = [];
+      const onMessage = (peer, message) => (heard.push(String(Buffer.from(message))), answer(peer));
+      rig.routes.set("/live", () => ({ maxMessageBytes: 200, onOpen() {}, onMessage, onClose() {} }));
+    };
+
+    it("passes on each text whole, and no binary message", () => {
+      listen();
+      const long = "x".repeat(200);
+      const parts = [frame(0x01, "caf\xc3"), frame(0x89), frame(0x80, "\xa9")];
+      open().send(Buffer.concat([...parts, frame(0x82, long + long), frame(0x81), frame(0x81, long)]));
+      assert.deepEqual(heard, ["caf\u00e9", "", long]);
+    });
+
+    it("closes with 1009 past the route's limit, and with 1011 when it throws", () => {
+      listen(() => JSON.parse("{"));
+      assert.equal(
+        open()
+          .send(frame(0x01, "x".repeat(200)))
+          .send(frame(0x80, "x")).body,
+        `\x88\x02${code(1009)}`,
+      );
+      assert.equal(open().send(Buffer.concat([frame(0x81, "a"), frame(0x81, "b")])).body, `\x88\x02${code(1011)}`);
+      assert.deepEqual(heard, ["a"]);
+    });
+
+    it("makes no more answers for a client that does not read, and drops it if it goes on asking", () => {
+      listen((peer) => peer.send(MESSAGE, "text"));
+      open({ reading: false }).send(Buffer.concat(Array(60).fill(frame(0x81, "?"))));
+      assert.ok(heard.length < 6);
+      assert.equal(rig.server.counters.slow_clients_dropped, 1);
+    });
+  });
 
   it("closes with 1011 when the route throws", () => {
     rig.routes.set("/live", () => ({ onOpen: () => JSON.parse("{"), onClose() {} }));
@@ -98,7 +157,7 @@ describe("a WebSocket", () => {
     const parse = (pieces) => {
       const seen = [];
       const note = (event) => seen.push(event);
-      const parser = new FrameParser({ onPing: note, onPong: note, onEnd: note });
+      const parser = new FrameParser({ onPing: note, onPong: note, onText: note, onEnd: note }, 100);
       for (const piece of pieces) parser.feed(piece);
       return seen;
     };

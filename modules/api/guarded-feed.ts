@@ -11,9 +11,18 @@ export class GuardedFeed implements Upgrade, WebSocketPeer {
     this.#allowed = allowed;
   }
 
+  get maxMessageBytes(): number | undefined {
+    return this.#feed.maxMessageBytes;
+  }
+
   onOpen(peer: WebSocketPeer): void {
     this.#peer = peer;
     this.#feed.onOpen(this);
+  }
+
+  onMessage(_: WebSocketPeer, message: Uint8Array): void {
+    if (this.#allowed()) this.#feed.onMessage?.(this, message);
+    else this.close();
   }
 
   onClose(): void {

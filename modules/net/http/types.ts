@@ -51,9 +51,13 @@ export interface WebSocketPeer {
   close(): void;
 }
 
-/** Turns the connection into a WebSocket that only sends. Messages from the client are read and dropped. */
+/** Turns the connection into a WebSocket. */
 export interface Upgrade {
+  /** The longest text message that it takes. Without this, messages are read and dropped, as binary ones always are. */
+  readonly maxMessageBytes?: number;
   onOpen(peer: WebSocketPeer): void;
+  /** Gets each text message as valid UTF-8, in order, and only once all that was sent before has gone. */
+  onMessage?(peer: WebSocketPeer, message: Uint8Array): void;
   onClose(peer: WebSocketPeer): void;
 }
 

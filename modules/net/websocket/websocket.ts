@@ -1,4 +1,4 @@
-// The server's end of a WebSocket that only sends.
+// The server's end of a WebSocket.
 import { CLOSED, type Socket } from "../../board.js";
 import { BEHIND_MS, type Laggard } from "../backlog.js";
 import { joined } from "../bytes.js";
@@ -9,6 +9,9 @@ import { CLOSE_CODE, frameHeader, FrameParser, OPCODE, type FrameEvents } from "
 
 // The backlog keeps a queue far shorter, unless the sender fails to ask it for room.
 const MAX_QUEUE_BYTES = 60 * 1024;
+// Messages wait while an answer does, since they are smaller than their answers.
+const MAX_INBOX_BYTES = 3 * 1024;
+const MESSAGE_COST = 96;
 
 const PING_AFTER_MS = 15_000;
 const PONG_TIMEOUT_MS = 15_000;
@@ -21,18 +24,20 @@ export class WebSocket implements Client, FrameEvents, Laggard, WebSocketPeer {
   readonly #socket: Socket;
   readonly #route: Upgrade;
   readonly #outbox: Outbox;
-  readonly #parser: FrameParser = new FrameParser(this);
+  readonly #parser: FrameParser;
   #state: "open" | "closing" | "draining" | "gone" = "open";
   /** The time of the last ping that was answered, or of the start of closing. */
   #since: number;
   #behindSince: number | undefined;
   #pingedAt: number | undefined;
   #owedPong: Uint8Array | undefined;
+  #inbox: Uint8Array[] | undefined;
 
   constructor(host: Host, socket: Socket, route: Upgrade) {
     this.#host = host;
     this.#socket = socket;
     this.#route = route;
+    this.#parser = new FrameParser(this, route.maxMessageBytes);
     this.#outbox = new Outbox(socket, MAX_QUEUE_BYTES);
     this.#since = host.board.clock.now();
     socket.events = this;
@@ -90,6 +95,14 @@ export class WebSocket implements Client, FrameEvents, Laggard, WebSocketPeer {
       this.#state = "draining";
       this.#socket.shutdown();
     } else if (this.#owedPong) this.onPing(this.#owedPong);
+    this.#deliver();
+  }
+
+  onText(message: Uint8Array): void {
+    const inbox = (this.#inbox ??= []);
+    inbox.push(message);
+    if (inbox.reduce((sum, { length }) => sum + length + MESSAGE_COST, 0) > MAX_INBOX_BYTES) this.dropSlow();
+    this.#deliver();
   }
 
   onPing(payload: Uint8Array): void {
@@ -137,6 +150,18 @@ export class WebSocket implements Client, FrameEvents, Laggard, WebSocketPeer {
     this.#host.leave(this);
     // The route may be in the middle of sending to its list of peers.
     this.#host.board.clock.after(0, () => this.#host.guard(() => this.#route.onClose(this)));
+  }
+
+  #deliver(): void {
+    const inbox = this.#inbox;
+    if (!inbox) return;
+    // Taken away meanwhile, because sending an answer leads back here.
+    this.#inbox = undefined;
+    while (this.#state === "open" && inbox.length > 0) {
+      if (this.#outbox.size > 0) return void (this.#inbox = inbox);
+      const message = inbox.shift() as Uint8Array;
+      if (!this.#host.guard(() => this.#route.onMessage?.(this, message))) this.onEnd(CLOSE_CODE.internalError);
+    }
   }
 
   #queueControl(opcode: number, payload: Uint8Array): void {
