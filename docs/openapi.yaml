@@ -4,7 +4,8 @@ info:
   version: 0.1.0
   license: { name: MIT, identifier: MIT }
   description: |
-    The dongle's own routes, without HomeWizard's. The schemas are exact for this release, and later ones add names.
+    The dongle's own routes, without HomeWizard's and Shelly's. The schemas are exact for this release, and later ones
+    add names.
 
     x-access says when a route needs the password:
 
@@ -996,11 +997,12 @@ components:
         outputs:
           type: object
           additionalProperties: false
-          required: [mqtt, raw_tcp, blue_xml, homewizard]
+          required: [mqtt, raw_tcp, blue_xml, homewizard, shelly]
           properties:
             mqtt: { $ref: "#/components/schemas/MqttStatus" }
             raw_tcp: { $ref: "#/components/schemas/StreamStatus" }
             blue_xml: { $ref: "#/components/schemas/StreamStatus" }
+            shelly: { $ref: "#/components/schemas/StreamStatus" }
             modbus: { $ref: "#/components/schemas/StreamStatus" }
             homewizard:
               type: object

@@ -29,6 +29,7 @@ import { MQTT } from "./outputs/mqtt.js";
 import { Outputs, type OutputKind } from "./outputs/outputs.js";
 import { PROMETHEUS_ROUTES } from "./outputs/prometheus.js";
 import { RAW_ROUTES, RAW_TCP } from "./outputs/raw-tcp.js";
+import { SHELLY, SHELLY_ROUTES, shellyServices } from "./outputs/shelly/shelly.js";
 import { FrontPanel } from "./portal/front-panel.js";
 import { Link } from "./portal/link.js";
 import { dongleName } from "./store/factory.js";
@@ -66,11 +67,12 @@ export const ROUTES: readonly Route<Dongle>[] = frozen([
   ...FIRMWARE_ROUTES,
   ...ERASE_ROUTES,
   ...HOMEWIZARD_ROUTES,
+  ...SHELLY_ROUTES,
   ...PROMETHEUS_ROUTES,
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
-const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD]);
+const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD, SHELLY]);
 
 export class Dongle {
   readonly board: Board;
@@ -191,7 +193,7 @@ export class Dongle {
     if (port === undefined) return;
     const page = { type: "_http._tcp", instance: dongleName(this.board.system.id), port, txt: ["path=/"] };
     // One HomeWizard client takes the first TXT record in an announcement for its own.
-    this.mdns.setServices([...homeWizardServices(this, port), page]);
+    this.mdns.setServices([...homeWizardServices(this, port), ...shellyServices(this, port), page]);
   }
 
   #meterOptions(): MeterOptions {

@@ -9,6 +9,7 @@ import { SimulatedMeter } from "#hardware/simulator/simulated-meter.js";
 import { PAGE_FILE } from "#modules/api/page.js";
 import { ROUTES } from "#modules/dongle.js";
 import { HOMEWIZARD_ROUTES } from "#modules/outputs/homewizard.js";
+import { SHELLY_ROUTES } from "#modules/outputs/shelly/shelly.js";
 import { QUANTITIES } from "#modules/p1/objects.js";
 import { FIELDS, isSecret } from "#modules/store/schema.js";
 import { VERSION } from "#modules/version.js";
@@ -20,8 +21,10 @@ import { HOME_LOGIN, ON_PORTAL, start } from "../portal/rig.js";
 
 const api = parse(readFileSync(new URL("../../docs/openapi.yaml", import.meta.url), "utf8"));
 const { schemas } = api.components;
-const OWN_ROUTES = ROUTES.filter((route) => !HOMEWIZARD_ROUTES.includes(route));
-const ALL_ON = Object.fromEntries(["raw_tcp", "blue_xml", "homewizard"].map((name) => [name, { enabled: true }]));
+const OWN_ROUTES = ROUTES.filter((route) => ![...HOMEWIZARD_ROUTES, ...SHELLY_ROUTES].includes(route));
+const ALL_ON = Object.fromEntries(
+  ["raw_tcp", "blue_xml", "homewizard", "shelly"].map((name) => [name, { enabled: true }]),
+);
 const HANDSHAKE = {
   Connection: "Upgrade",
   Upgrade: "websocket",

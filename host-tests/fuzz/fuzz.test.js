@@ -6,7 +6,17 @@ import { flipEveryBit } from "./flips.js";
 import { checkBody, startRig } from "./rig.js";
 import * as targets from "./targets.js";
 
-const CASES = { framer: 200, telegram: 30, http: 100, websocket: 60, mqtt: 60, dns: 200, settings: 50, history: 20 };
+const CASES = {
+  framer: 200,
+  telegram: 30,
+  http: 100,
+  websocket: 60,
+  mqtt: 60,
+  dns: 200,
+  settings: 50,
+  history: 20,
+  shelly: 100,
+};
 const SHORT = telegram([clockLine(Date.UTC(2026, 0)), energyLine(1234.567), "1-0:1.7.0(00.421*kW)"]);
 
 describe("fuzzing", () => {

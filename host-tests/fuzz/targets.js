@@ -6,3 +6,4 @@ export * as mqtt from "./targets/mqtt.js";
 export * as dns from "./targets/dns.js";
 export * as settings from "./targets/settings.js";
 export * as history from "./targets/history.js";
+export * as shelly from "./targets/shelly.js";

@@ -18,6 +18,15 @@ describe("JSON from a client", () => {
     fc.assert(property, SEEDED);
   });
 
+  it("can be read past arrays and deeper levels", () => {
+    const property = fc.property(fc.array(fc.jsonValue()), text, (deep, last) => {
+      const members = readFlatJson(JSON.stringify({ a: deep, b: { c: { deep } }, last }), "skip");
+      assert.deepEqual(members, new Map([["last", last]]));
+    });
+    fc.assert(property, SEEDED);
+    for (const cut of ['{"a":', '{"a":[[1]', '{"a":["]}']) assert.match(readFlatJson(cut, "skip").error, /expected/);
+  });
+
   it("is refused when it is no object, cut, too deep or too long", () => {
     const many = JSON.stringify({ ...Array(MAX_MEMBERS + 1).fill(0) });
     for (const bad of [

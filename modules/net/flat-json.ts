@@ -12,11 +12,13 @@ export type Members = Map<string, string | number | boolean | null>;
 class Reader {
   readonly members: Members = new Map();
   readonly #text: string;
+  readonly #skips: boolean;
   #at = 0;
   #count = 0;
 
-  constructor(text: string) {
+  constructor(text: string, skips: boolean) {
     this.#text = text;
+    this.#skips = skips;
   }
 
   document(): void {
@@ -33,10 +35,23 @@ class Reader {
         const name = prefix + this.#scalar();
         this.#expect(":");
         if (this.#peek() === "{" && depth < MAX_DEPTH) this.#object(`${name}.`, depth + 1);
+        else if (this.#skips && "{[".includes(this.#peek())) this.#skip();
         else this.members.set(name, this.#scalar());
       } while (this.#peek() === "," && ++this.#at);
     }
     this.#expect("}");
+  }
+
+  /** Only quotes and the number of brackets are checked. */
+  #skip(): void {
+    let open = 0;
+    do {
+      const next = this.#peek() || this.#fail("a closing bracket");
+      if (next === '"') this.#scalar();
+      else this.#at++;
+      if ("{[".includes(next)) open++;
+      else if ("}]".includes(next)) open--;
+    } while (open > 0);
   }
 
   #scalar(): string | number | boolean | null {
@@ -83,9 +98,12 @@ function isEscaped(text: string, at: number): boolean {
   return (at - start) % 2 === 1;
 }
 
-/** Takes an object of scalars, or of objects of scalars. An error never repeats the text. */
-export function readFlatJson(text: string): Members | { error: string } {
-  const reader = new Reader(text);
+/**
+ * Takes an object of scalars, or of objects of scalars. `deeper` says what becomes of arrays and of further levels. An
+ * error never repeats the text.
+ */
+export function readFlatJson(text: string, deeper: "refuse" | "skip" = "refuse"): Members | { error: string } {
+  const reader = new Reader(text, deeper === "skip");
   try {
     reader.document();
     return reader.members;
