@@ -997,7 +997,7 @@ components:
         outputs:
           type: object
           additionalProperties: false
-          required: [mqtt, raw_tcp, blue_xml, homewizard, shelly]
+          required: [mqtt, raw_tcp, blue_xml, homewizard, shelly, modbus]
           properties:
             mqtt: { $ref: "#/components/schemas/MqttStatus" }
             raw_tcp: { $ref: "#/components/schemas/StreamStatus" }

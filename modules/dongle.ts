@@ -25,6 +25,7 @@ import { json } from "./net/http/responses.js";
 import type { Route } from "./net/http/route.js";
 import { HOMEWIZARD, HOMEWIZARD_ROUTES, homeWizardServices } from "./outputs/homewizard.js";
 import { BLUE_XML, XML_ROUTES } from "./outputs/blue-xml.js";
+import { MODBUS } from "./outputs/modbus/modbus.js";
 import { MQTT } from "./outputs/mqtt.js";
 import { Outputs, type OutputKind } from "./outputs/outputs.js";
 import { PROMETHEUS_ROUTES } from "./outputs/prometheus.js";
@@ -72,7 +73,7 @@ export const ROUTES: readonly Route<Dongle>[] = frozen([
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
 ]);
 
-const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD, SHELLY]);
+const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD, SHELLY, MODBUS]);
 
 export class Dongle {
   readonly board: Board;

@@ -16,6 +16,7 @@ const CASES = {
   settings: 50,
   history: 20,
   shelly: 100,
+  modbus: 100,
 };
 const SHORT = telegram([clockLine(Date.UTC(2026, 0)), energyLine(1234.567), "1-0:1.7.0(00.421*kW)"]);
 

@@ -7,3 +7,4 @@ export * as dns from "./targets/dns.js";
 export * as settings from "./targets/settings.js";
 export * as history from "./targets/history.js";
 export * as shelly from "./targets/shelly.js";
+export * as modbus from "./targets/modbus.js";
