@@ -64,6 +64,23 @@ describe("the HTTP server", () => {
     assert.deepEqual([begin().send("x".repeat(1000)).statuses, first.ended], [[200], true]);
   });
 
+  it("serves six requests at once that each bring 6 KB of cookies, with or without a body", () => {
+    const cookie = `Cookie: ${"c".repeat(6000)}`;
+    for (const request of [get("/", `${cookie}\r\n`), `${post("/small", `${cookie}\r\nContent-Length: 2`)}ab`]) {
+      const clients = Array.from({ length: 6 }, () => rig.connect(request.slice(0, -1)));
+      for (const client of clients) assert.deepEqual(client.send(request.slice(-1)).statuses, [200]);
+      for (const { socket } of clients) socket.close();
+    }
+  });
+
+  it("counts the request line, the kept headers and an unfinished line, in bytes", () => {
+    const long = "\xe2\x82\xac".repeat(160);
+    const lines = ["Upgrade", "Connection", "If-None-Match", "Cookie"].map((name) => `${name}: ${long}`);
+    const begin = () => rig.connect(`GET /?${"q".repeat(500)} HTTP/1.1\r\n${lines.join("\r\n")}`);
+    assert.deepEqual([begin().text, begin().text, begin().text], ["", "", ""]);
+    assertFailure(begin(), 503);
+  });
+
   it("takes the host from an absolute target", () => {
     const { path, headers } = JSON.parse(rig.connect(get("http://other/echo")).body);
     assert.deepEqual([path, headers], ["/echo", [["host", "other"]]]);

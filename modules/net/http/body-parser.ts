@@ -13,6 +13,8 @@ export class BodyParser {
   refusal: Response | undefined;
   /** What the upload answered before the end. */
   answer: Response | undefined;
+  /** How many bytes `feed` has taken in all. */
+  taken = 0;
   readonly #upload: Pick<Upload, "limit" | "write">;
   readonly #reader: LineReader | undefined;
   #nextLine: "size" | "chunk_end" | "trailer" = "size";
@@ -44,6 +46,7 @@ export class BodyParser {
         at += count;
       }
     }
+    this.taken += at;
     return at;
   }
 

@@ -142,9 +142,11 @@ export class HttpConnection implements Client, Laggard {
     } catch (error) {
       this.fail(error);
     }
-    if ((this.#state !== "head" && this.#state !== "body") || this.partialBytes === MAX_HELD_BYTES) return;
-    this.partialBytes = Math.min(MAX_HELD_BYTES, this.partialBytes + bytes.length);
-    const refusal = this.#host.holdPartial(this);
+    if (this.#state !== "head" && this.#state !== "body") return;
+    const before = this.partialBytes;
+    const held = (this.#head?.heldBytes ?? 0) + (this.#body?.taken ?? 0) + (this.#pipelined?.length ?? 0);
+    this.partialBytes = Math.min(MAX_HELD_BYTES, held);
+    const refusal = this.partialBytes > before && this.#host.holdPartial(this);
     if (refusal) this.respond(refusal);
   }
 

@@ -47,6 +47,7 @@ export class HeadParser {
   readonly #reader: LineReader;
   #authority: string | undefined;
   #bytes = 0;
+  #requestLineBytes = 0;
   #keptBytes = 0;
   #lines = 0;
 
@@ -57,6 +58,11 @@ export class HeadParser {
   get keepAlive(): boolean {
     const connection = this.headers.get("connection");
     return !listsToken(connection, "close") && (!this.http10 || listsToken(connection, "keep-alive"));
+  }
+
+  /** Headers that were skipped, such as cookies, take no room. */
+  get heldBytes(): number {
+    return this.#requestLineBytes + this.#keptBytes + this.#reader.heldBytes;
   }
 
   /** Returns the number of bytes taken: all of them, unless the head is now `complete` or has a `refusal`. */
@@ -72,14 +78,15 @@ export class HeadParser {
     return at;
   }
 
-  #takeLine({ text, ending }: TextLine): Response | undefined {
+  #takeLine({ text, ending, size }: TextLine): Response | undefined {
     if (text === undefined) return badRequest("The request holds control characters. Use http://, not https://.");
     if (text === "" && this.method) return this.#finish();
     if (++this.#lines > MAX_LINES) return tooLarge(`${MAX_LINES} lines`);
-    if (this.method) return this.#takeHeader(text, ending === "cut");
+    if (this.method) return this.#takeHeader(text, size, ending === "cut");
     if (ending === "cut") {
       return failure(414, "uri_too_long", `Keep the request line within ${MAX_REQUEST_LINE_BYTES} bytes.`);
     }
+    this.#requestLineBytes = size;
     return text === "" ? undefined : this.#takeRequestLine(text);
   }
 
@@ -121,7 +128,7 @@ export class HeadParser {
     return undefined;
   }
 
-  #takeHeader(text: string, cut: boolean): Response | undefined {
+  #takeHeader(text: string, size: number, cut: boolean): Response | undefined {
     const name = text.slice(0, Math.max(0, text.indexOf(":"))).toLowerCase();
     if (!isHeaderName(name)) return badRequest("Write each header on one line, as Name: value.");
     // Only a browser's wish for a page matters, so this header may be of any length.
@@ -129,7 +136,7 @@ export class HeadParser {
     const single = SINGLE_HEADERS.includes(name);
     if (!single && !LIST_HEADERS.includes(name)) return undefined;
     if (cut) return tooLarge(`${MAX_KEPT_HEADER_BYTES} bytes for ${name}`);
-    this.#keptBytes += text.length;
+    this.#keptBytes += size;
     if (this.#keptBytes > MAX_KEPT_BYTES) return tooLarge(`${MAX_KEPT_BYTES} bytes for those that the server reads`);
     const earlier = this.headers.get(name);
     if (single && earlier !== undefined) return badRequest(`Send the ${name} header only once.`);

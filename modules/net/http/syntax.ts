@@ -11,6 +11,8 @@ export interface TextLine {
   /** Without its line end. Undefined if it holds a stray CR or a NUL. */
   readonly text: string | undefined;
   readonly ending: "crlf" | "lf" | "cut";
+  /** The bytes that the text was made from. */
+  readonly size: number;
 }
 
 /** Gathers a line from pieces. It holds at most the limit: a longer line is given cut, and its rest is skipped. */
@@ -25,10 +27,14 @@ export class LineReader {
     this.#kernels = kernels;
   }
 
+  get heldBytes(): number {
+    return this.#start?.length ?? 0;
+  }
+
   /** Takes at most one line of `limit` bytes from [from, to), and returns where it stopped. */
   feed(bytes: Uint8Array, from: number, to: number, limit: number): number {
     this.line = undefined;
-    const stop = this.#skipping ? to : Math.min(to, from + limit - (this.#start?.length ?? 0));
+    const stop = this.#skipping ? to : Math.min(to, from + limit - this.heldBytes);
     const lf = this.#kernels.find(bytes, from, stop, LF);
     const next = lf < 0 ? stop : lf + 1;
     if (this.#skipping) {
@@ -48,6 +54,7 @@ export class LineReader {
     this.line = {
       text: clean ? this.#kernels.text(line.subarray(0, length)) : undefined,
       ending: lf < 0 ? "cut" : length < line.length ? "crlf" : "lf",
+      size: length,
     };
     return next;
   }
@@ -67,6 +74,18 @@ export function isHeaderName(text: string): boolean {
 /** Whether a header's comma-separated list holds the lower-case token. */
 export function listsToken(value: string | undefined, token: string): boolean {
   return value !== undefined && value.split(",").some((item) => item.trim().toLowerCase() === token);
+}
+
+/** Whether an Accept-Encoding header allows gzip. Without the header, any coding will do (RFC 9110, 12.5.3). */
+export function acceptsGzip(value = "*"): boolean {
+  let byWildcard = false;
+  for (const item of value.toLowerCase().split(",")) {
+    const [coding, weight] = item.split(";", 2).map((part) => part.trim());
+    const allowed = !weight?.startsWith("q=") || Number(weight.slice(2)) !== 0;
+    if (coding === "gzip" || coding === "x-gzip") return allowed;
+    if (coding === "*") byWildcard = allowed;
+  }
+  return byWildcard;
 }
 
 export function badRequest(message: string): Response {
