@@ -22,7 +22,8 @@ export class Credentials {
   readonly #board: Board;
   readonly #settings: SettingsStore;
   readonly #limit = new GuessLimit();
-  #tickets: { text: string; until: number }[] = [];
+  /** Each is good only while the stored password is the one that bought it. */
+  #tickets: { text: string; until: number; password: string }[] = [];
   /** A digest of the last good header and the stored hash, which spares a script that polls the slow hash. */
   #proven = "";
 
@@ -34,13 +35,16 @@ export class Credentials {
   /** A browser cannot send a header with a WebSocket or a download. A ticket opens one of those, once. */
   issueTicket(): string {
     const text = toHex(this.#board.system.random(16));
-    this.#tickets = [...this.#tickets.slice(1 - MAX_TICKETS), { text, until: this.#board.clock.now() + TICKET_MS }];
+    const ticket = { text, until: this.#board.clock.now() + TICKET_MS, password: this.#settings.values.admin.password };
+    this.#tickets = [...this.#tickets.slice(1 - MAX_TICKETS), ticket];
     return text;
   }
 
   redeemTicket(request: Request): boolean {
     const index = this.#tickets.findIndex(({ text }) => text === request.query.get("ticket"));
-    return index >= 0 && this.#tickets.splice(index, 1)[0].until > this.#board.clock.now();
+    if (index < 0) return false;
+    const [{ until, password }] = this.#tickets.splice(index, 1);
+    return until > this.#board.clock.now() && password === this.#settings.values.admin.password;
   }
 
   /** Gives the refusal, unless the request carries the password. */
@@ -49,11 +53,13 @@ export class Credentials {
     if (header === undefined) return unauthorized("unauthorized", "Send the password by HTTP Basic, as user admin.");
     const now = this.#board.clock.now();
     const seconds = Math.ceil(this.#limit.waitMs(remoteAddress, now) / 1000);
+    // A header that is already proven waits too: to let it through would tell a guesser when a guess is right.
     if (seconds > 0) {
       const message = `Too many wrong passwords. Try again in ${seconds} s.`;
       return failure(429, "too_many_guesses", message, { "Retry-After": String(seconds) });
     }
-    if (this.#isRight(header)) return void this.#limit.succeeded(remoteAddress);
+    // The count stays, since the owner and a guesser may share an address, as all do behind a proxy.
+    if (this.#isRight(header)) return undefined;
     this.#limit.failed(remoteAddress, now);
     return unauthorized("wrong_password", "The password is wrong. To reset it, hold the dongle's button for 5 s.");
   }

@@ -21,6 +21,7 @@ export class GuessLimit {
     this.#entries.set(key, { failures: (this.#entries.get(key)?.failures ?? 0) + 1, at: now });
   }
 
+  /** Forgets the address's wrong guesses. A right password is no ground for that where clients can share an address. */
   succeeded(address: string): void {
     this.#entries.delete(address);
   }
