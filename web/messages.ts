@@ -106,7 +106,11 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
   ["mqtt_lost mqtt_slow mqtt_silent", t("The connection to the broker ended. The dongle tries again.")],
   ["mqtt_login_refused", t("The broker refuses the user name or password. Check both.")],
   ["mqtt_refused", t("The broker refuses the dongle. Check its log."), true],
-  ["mqtt_deaf", t("The broker does not let the dongle read homeassistant/status. Allow that there.")],
+  ["mqtt_deaf", t("The broker does not let the dongle read a topic. Allow that there."), true],
+  [
+    "mqtt_topic_shared",
+    t("Another dongle publishes on this topic, so two meters' readings mix. Give each dongle a topic of its own."),
+  ],
   ["mqtt_topic_taken", t("That topic belongs to Home Assistant. Choose another.")],
   ["port_taken", t("Port {0} cannot be opened. Choose another.", ...PLACES)],
   ["output_failed", t("It failed to start. Switch it off and on.")],

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
 import { FAULTS, refusal } from "#modules/net/mqtt/faults.js";
 import { MESSAGES, said } from "#modules/portal/messages.js";
 
@@ -8,8 +10,9 @@ const found = (text, pattern) => [...text.matchAll(pattern)].map((match) => matc
 
 /** The page never sends a request that could cause these. */
 const FOR_PROGRAMS =
-  "bad_json bad_query bad_request body_too_large expectation_failed headers_too_large method_not_allowed no_page " +
-  "not_confirmed not_found not_implemented upgrade_required uri_too_long version_not_supported";
+  "bad_json bad_query bad_request body_too_large expectation_failed gzip_needed headers_too_large " +
+  "method_not_allowed no_page not_confirmed not_found not_implemented upgrade_required uri_too_long " +
+  "version_not_supported";
 
 describe("the firmware's messages", () => {
   it("each have a phrase in the page", () => {
@@ -28,5 +31,13 @@ describe("the firmware's messages", () => {
     const known = [...found(read("web/messages.ts"), /\[\s*"([\w ]+)",/g), FOR_PROGRAMS].join(" ").split(" ");
     assert.ok(ids.length > 80);
     assert.deepEqual([...new Set(ids.filter((id) => !known.includes(id)))], []);
+  });
+
+  it("keep the topic that a broker refuses", async () => {
+    const entryPoints = [fileURLToPath(new URL("../../web/messages.ts", import.meta.url))];
+    const [{ text }] = buildSync({ entryPoints, bundle: true, format: "esm", write: false }).outputFiles;
+    const { say } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
+    const message = "The broker does not let the dongle read cellar/state. Allow that there.";
+    assert.match(say({ message_id: "mqtt_deaf", message }), /cellar\/state/);
   });
 });
