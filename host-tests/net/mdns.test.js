@@ -34,6 +34,8 @@ describe("the mDNS responder", () => {
       return {
         send: (bytes, to, port) =>
           open &&
+          // Probes have their own tests.
+          bytes[2] & 0x80 &&
           sent.push({
             bytes,
             to,
@@ -142,7 +144,7 @@ describe("the mDNS responder", () => {
     board.network.home = undefined;
     assert.deepEqual(during(5000), []);
     board.network.home = "198.51.100.20";
-    assert.equal(during(10_000)[0].message.answers[0].data, "198.51.100.20");
+    assert.equal(during(12_000)[0].message.answers[0].data, "198.51.100.20");
     assert.equal(during(10_000, () => mdns.refresh(true)).length, 3);
     assert.equal(opened, 3);
   });

@@ -25,6 +25,18 @@ ServiceBrowser(Zeroconf(interfaces=["${LOOPBACK}"]), "_http._tcp.local.", handle
 sys.stdin.read()
 `;
 
+// Takes the name first, from another address on loopback.
+const RIVAL = `
+import sys
+from zeroconf import ServiceInfo, Zeroconf
+
+kind = "_http._tcp.local."
+info = ServiceInfo(kind, sys.argv[1] + "." + kind, 81, server=sys.argv[1] + ".local.", parsed_addresses=["127.0.0.2"])
+Zeroconf(interfaces=["127.0.0.2"]).register_service(info)
+print("registered", flush=True)
+sys.stdin.read()
+`;
+
 describe("the name services, with independent clients", function () {
   this.timeout(30_000);
   let firmware, port, name, folder, browser;
@@ -61,6 +73,8 @@ describe("the name services, with independent clients", function () {
 
   it("gives dig the dongle's address and its service", async () => {
     await start("--mdns-port", String(port));
+    // It answers nothing while it probes for its name.
+    await until(() => dig("+time=1", "+tries=1", `${name}.local`).catch(() => undefined));
     assert.equal(await dig("+short", `${name.toUpperCase()}.local`), LOOPBACK);
     assert.equal(await dig("+short", `${name}.local`, "AAAA"), `${name}.local. A`);
     assert.equal(await dig("+short", "_services._dns-sd._udp.local", "PTR"), "_http._tcp.local.");
@@ -69,6 +83,20 @@ describe("the name services, with independent clients", function () {
       `0 0 ${firmware.port} ${name}.local.`,
       '"path=/"',
     ]);
+  });
+
+  it("gives way to python-zeroconf when that has its name", async () => {
+    await start();
+    await firmware.stop();
+    browser = spawn("/usr/bin/python3", ["-c", RIVAL, name]);
+    let output = "";
+    for (const stream of [browser.stdout, browser.stderr]) stream.on("data", (text) => (output += text));
+    await until(
+      () => output.includes("registered"),
+      () => `python-zeroconf: ${output}`,
+    );
+    firmware = await startFirmware(["--data", folder], NODE_RUN);
+    await until(() => firmware.output().includes(`the dongle tries ${name}-2.`), firmware.output);
   });
 
   it("is found by python-zeroconf, which also sees it leave", async () => {

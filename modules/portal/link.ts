@@ -41,9 +41,12 @@ export class Link {
   readonly #settings: SettingsStore;
   readonly #next: Deadline;
   readonly #improv: Improv | undefined;
+  readonly #hostName: (() => string) | undefined;
   #power: number | undefined;
 
-  constructor(board: Board, settings: SettingsStore, dnsPort = 53, afterJoin?: () => void) {
+  /** `hostName` gives the name that mDNS has in use, which a conflict may have changed. */
+  constructor(board: Board, settings: SettingsStore, dnsPort = 53, afterJoin?: () => void, hostName?: () => string) {
+    this.#hostName = hostName;
     this.#board = board;
     this.#settings = settings;
     this.#next = new Deadline(board.clock, () => this.#step());
@@ -73,7 +76,7 @@ export class Link {
       ssid,
       address: joined ? network.address() : undefined,
       rssi_dbm: joined ? wifi?.rssi() : undefined,
-      host_name: `${dongleName(system.id)}.local`,
+      host_name: `${this.#hostName?.() ?? dongleName(system.id)}.local`,
       tx_power_dbm: this.#power,
       portal_open: this.portal?.open ?? false,
       reconnects: station?.reconnects ?? 0,

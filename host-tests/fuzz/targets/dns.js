@@ -16,6 +16,11 @@ const SERVICE = { type: "_http._tcp", instance: "dongle", port: 80, txt: ["path=
 const answer = (name, ...answers) => dnsPacket.encode({ type: "response", questions: [{ name, type: "A" }], answers });
 const address = (name) => ({ type: "A", name, data: FOUND });
 const alias = (name, data) => ({ type: "CNAME", name, data });
+const RIVAL = [
+  { ...address("dongle.local"), ttl: 120 },
+  { type: "SRV", name: "dongle._http._tcp.local", ttl: 120, data: { port: 81, target: "dongle.local" } },
+  { type: "TXT", name: "dongle._http._tcp.local", ttl: 120, data: "path=/x" },
+];
 const TIME = Buffer.alloc(48);
 TIME.set([0x24, 2]);
 TIME.writeUInt32BE(3_960_000_000, 40);
@@ -34,6 +39,9 @@ export const seeds = {
       answers: [{ type: "PTR", name: "_http._tcp.local", ttl: 4500, data: "dongle._http._tcp.local" }],
     }),
     dnsPacket.encode({ questions: ["A", "AAAA", "TXT", "SRV"].map((type) => ({ name: "dongle.local", type })) }),
+    answer("dongle.local", ...RIVAL),
+    answer("dongle.local", ...RIVAL.slice(1)),
+    query("dongle.local", "ANY", { authorities: RIVAL }),
   ],
   resolver: [
     answer("broker.example", address("broker.example")),
@@ -76,7 +84,14 @@ export function start(draw) {
     };
   };
   new CaptiveDns({ board, address: PORTAL, port: 53 });
-  new MdnsResponder({ board, hostName: "dongle" }).setServices([SERVICE]);
+  let mdns;
+  function startMdns() {
+    mdns?.close();
+    mdns = new MdnsResponder({ board, hostName: "dongle" });
+    mdns.setServices([SERVICE]);
+  }
+  startMdns();
+  clock.advance(10_000);
   const deliver = (local, packet, from, port) =>
     [...sockets]
       .find((socket) => socket.port === local)
@@ -87,8 +102,9 @@ export function start(draw) {
     deliver(local, packet, "198.51.100.20", port);
     const replies = sent.map((reply) => reply.packet);
     clock.advance(1200);
-    for (const { packet: reply } of sent) {
-      assert.ok(reply.length <= MAX_DATAGRAM_BYTES && reply[2] & 0x80, "The reply is no response.");
+    for (const { packet: reply, to } of sent) {
+      const isProbe = to === GROUP && decode(reply).authorities.length > 0;
+      assert.ok(reply.length <= MAX_DATAGRAM_BYTES && (reply[2] & 0x80 || isProbe), "The reply is no response.");
       // A question is repeated as it came, so only one that the library can read must give a reply that it can read.
       if (decodes(packet)) decode(reply);
     }
@@ -103,7 +119,7 @@ export function start(draw) {
     sent = [];
     for (let turn = 0; turn < 60 && results.length === 0; turn++) {
       clock.jump(turn && 1500);
-      const asked = sent.findLast(({ packet }) => !(packet[2] & 0x80));
+      const asked = sent.findLast(({ packet }) => !(packet[2] & 0x80) && packet[9] === 0);
       const reply = Buffer.concat([asked.packet.subarray(0, 2), packet.subarray(2)]);
       deliver(0, reply, asked.to === GROUP ? SERVER : asked.to, asked.port);
     }
@@ -131,9 +147,16 @@ export function start(draw) {
       return shapeOf(reply);
     },
     mdns(bytes) {
-      const reply = ask(5353, bytes, pick(draw, [5353, 40_000]));
-      assert.equal(decode(ask(5353, seeds.mdns[0])).answers[0].data, network.home);
-      return shapeOf(reply ?? sent[0]?.packet);
+      if (mdns.hostName !== "dongle" || pick(draw, [true, false, false])) {
+        // The packet comes between two probes.
+        startMdns();
+        clock.advance(300);
+      }
+      const reply = ask(5353, bytes, pick(draw, [5353, 40_000])) ?? sent[0]?.packet;
+      // The longest wait before probes, and the probes.
+      clock.advance(5000);
+      assert.equal(decode(ask(5353, query(`${mdns.hostName}.local`, "A"))).answers[0].data, network.home);
+      return [shapeOf(reply), mdns.hostName];
     },
     resolver(bytes) {
       const behaviour = [lookUp(bytes) !== undefined, sent.length];

@@ -3,10 +3,12 @@
 
 import { MAX_DATAGRAM_BYTES, type Kernels } from "../../board.js";
 import { frozen } from "../../frozen.js";
+import { toHex } from "../../hex.js";
 import { joined } from "../bytes.js";
 import {
   ADDITIONALS,
   ANSWERS,
+  AUTHORITIES,
   CLASS_ANY,
   CLASS_IN,
   FLAG_AUTHORITATIVE,
@@ -19,6 +21,7 @@ import {
   TYPE_SRV,
   TYPE_TXT,
   uint16,
+  type Section,
 } from "./message.js";
 import type { DnsReader, Question, ReadRecord } from "./reader.js";
 import { DnsWriter, type DnsRecord } from "./writer.js";
@@ -41,6 +44,13 @@ export const RESPONSE_FLAGS = FLAG_RESPONSE | FLAG_AUTHORITATIVE;
 export const HOST_TTL_S = 120;
 const OTHER_TTL_S = 4500;
 const MAX_TXT_ENTRY_BYTES = 255;
+/** Later ones in another host's response or probe are not read. */
+const MAX_RIVAL_RECORDS = 32;
+/** Hex is costly to make. Two hosts whose TXT records differ only past this still differ in their addresses. */
+const MAX_RANKED_BYTES = 64;
+/** The class and the type at the start of a rank. */
+const KIND_DIGITS = 8;
+const SRV_TARGET_AT = 6;
 const DIRECTORY = "_services._dns-sd._udp.local";
 
 // The host has the first two bits, and each service the next five.
@@ -54,6 +64,8 @@ const LISTING = 8;
 const NSEC = 16;
 const SERVICE_BITS = 5;
 const shift = (index: number): number => HOST_BITS + SERVICE_BITS * index;
+/** The records that only we may have under the name at this place in `names`. */
+const claimed = (place: number): number => (place === 0 ? ADDRESS : (SRV | TXT) << shift(place - 1));
 
 // NSEC's lists of the types that exist: a window, a length, and a bit for each type.
 const ONLY_A = frozen([0, 1, 0x40]);
@@ -81,6 +93,41 @@ export class Zone {
       (set, _, index) => set | ((PTR | SRV | TXT) << shift(index)) | this.#listing(index),
       ADDRESS,
     );
+  }
+
+  /** The names that no other host may have: the host's, then each service's. */
+  get names(): string[] {
+    return [this.host, ...this.services.map(instanceName)];
+  }
+
+  /** Asks whether anyone has our names, and shows the records that we mean to give them. */
+  probe(unicast: boolean): Uint8Array {
+    const writer = new DnsWriter(this.#kernels, 0, 0, MAX_DATAGRAM_BYTES);
+    const { names } = this;
+    writer.compressesAll = true;
+    for (const name of names) writer.question(name, TYPE_ANY, unicast ? CLASS_IN | CLASS_TOP_BIT : CLASS_IN);
+    names.forEach((_, place) => this.#add(writer, AUTHORITIES, claimed(place), OTHER_TTL_S, false));
+    return writer.message;
+  }
+
+  /**
+   * The place in `names` of one that a response gives other data, or -1. While probing, a record of any type counts,
+   * and afterwards only one of a type that we have (RFC 6762, 8.1 and 9).
+   */
+  conflict(reader: DnsReader, probing: boolean): number {
+    const count = reader.count(ANSWERS) + reader.count(AUTHORITIES) + reader.count(ADDITIONALS);
+    return this.#findRival(reader, 0, count, (theirs, ours) =>
+      theirs.some(
+        (rank) => !ours.includes(rank) && (probing || ours.some((own) => own.startsWith(rank.slice(0, KIND_DIGITS)))),
+      ),
+    );
+  }
+
+  /** Whether another host's probe wins the tie-break for one of our names (RFC 6762, 8.2). */
+  losesTo(reader: DnsReader): boolean {
+    const first = reader.count(ANSWERS);
+    const later = (theirs: string[], ours: string[]): boolean => theirs.sort().join() > ours.sort().join();
+    return this.#findRival(reader, first, first + reader.count(AUTHORITIES), later) >= 0;
   }
 
   /** Why these records cannot be published, if they cannot. */
@@ -174,13 +221,48 @@ export class Zone {
     return writer.message;
   }
 
-  #add(
-    writer: DnsWriter,
-    section: typeof ANSWERS | typeof ADDITIONALS,
-    set: number,
-    maxTtl: number,
-    flush: boolean,
-  ): boolean {
+  /** Gives `test` the ranks of the message's records [first, end) under each of our names, and those of our own. */
+  #findRival(
+    reader: DnsReader,
+    first: number,
+    end: number,
+    test: (theirs: string[], ours: string[]) => boolean,
+  ): number {
+    const { names } = this;
+    const rivals = names.map((): string[] => []);
+    for (let index = 0; index < Math.min(end, MAX_RIVAL_RECORDS); index++) {
+      const record = reader.record();
+      if (!record) break;
+      const { nameAt, type, ttl, data, dataAt } = record;
+      // Neither a goodbye nor a list of types claims a name.
+      if (index < first || type === TYPE_NSEC || (ttl === 0 && reader.flags & FLAG_RESPONSE)) continue;
+      const place = names.findIndex((name) => reader.isName(nameAt, name));
+      if (place < 0) continue;
+      const target = type === TYPE_SRV ? reader.name(dataAt + SRV_TARGET_AT) : undefined;
+      if (type === TYPE_SRV && !target) break;
+      rivals[place].push(
+        this.#rank({ type, data: target ? data.subarray(0, SRV_TARGET_AT) : data, target }, record.class),
+      );
+    }
+    return rivals.findIndex((theirs, place) => {
+      if (theirs.length === 0) return false;
+      const set = claimed(place);
+      const ours = [];
+      for (let bit = 0; set >> bit; bit++) if ((set >> bit) & 1) ours.push(this.#rank(this.#record(bit), CLASS_IN));
+      return test(theirs, ours);
+    });
+  }
+
+  /** A record's class, type and uncompressed data in hex, so that text sorts as the tie-break sorts records. */
+  #rank({ type, data, target }: Pick<DnsRecord, "type" | "data" | "target">, recordClass: number): string {
+    let rank = toHex(Uint8Array.of((recordClass & ~CLASS_TOP_BIT) >> 8, recordClass, type >> 8, type));
+    if (data) rank += toHex(data.subarray(0, MAX_RANKED_BYTES));
+    for (const label of target?.split(".") ?? [])
+      rank += toHex(joined(Uint8Array.of(label.length), this.#kernels.bytes(label)));
+    return rank;
+  }
+
+  #add(writer: DnsWriter, section: Section, set: number, maxTtl: number, flush: boolean): boolean {
     for (let bit = 0; set >> bit; bit++) {
       if (!((set >> bit) & 1)) continue;
       const record = this.#record(bit);
