@@ -23,6 +23,27 @@ export class ApiError extends Error {
 
 const unreachable = (): ApiError => new ApiError(0, "unreachable", t("The dongle does not answer. Check your Wi-Fi."));
 
+/** For an error that has not come from the dongle, which explains its own. */
+export function proxyError(status: number): ApiError {
+  if (status >= 502 && status <= 504)
+    return new ApiError(0, "unreachable", t("The proxy gets no answer from the dongle."));
+  const tooLarge = t("The proxy refuses a file of this size. In nginx, raise client_max_body_size.");
+  return new ApiError(status, "failed", status === 413 ? tooLarge : t("Error {0}.", status));
+}
+
+/** The dongle serves the page at its root alone, so whatever path the page has is a proxy's sub-path. */
+export const addressOf = (path: string): string => location.origin + location.pathname.replace(/\/+$/, "") + path;
+
+/** Another site's page cannot send these, so they show the dongle that a write is ours if a proxy has changed `Host`. */
+export const writeHeaders = (file: boolean): Record<string, string> => ({
+  "X-Forwarded-Host": location.host,
+  "Content-Type": file ? "application/octet-stream" : "application/json",
+});
+
+let token = "";
+/** Does the same for a WebSocket. It comes with each answer from /api/setup, and changes when the dongle restarts. */
+export const pageToken = (): string => token;
+
 let header: string | undefined;
 let onPassword: (() => void) | undefined;
 
@@ -59,21 +80,23 @@ export async function send(
   const timeout = new AbortController();
   // Never cleared, because it also has to end an answer that stalls after its headers.
   setTimeout(() => timeout.abort(), timeoutMs);
-  const response = await fetch(path, {
+  const response = await fetch(addressOf(path), {
     method,
     body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
-    headers: sent ? { Authorization: sent } : {},
+    headers: { ...(method !== "GET" && writeHeaders(body instanceof Blob)), ...(sent && { Authorization: sent }) },
     // Or else a 401 would open the browser's own password box, which sign-in sheets lack.
     credentials: "omit",
     signal: timeout.signal,
   }).catch(() => undefined);
   if (!response) throw unreachable();
+  token = response.headers.get("X-Page-Token") ?? token;
   if (response.ok) return response;
   // A page that went on polling with a wrong password would lock its user out.
   if (response.status === 401 && header === sent) usePassword(undefined);
   const { error } = await response.json().catch(() => ({}));
-  const message = error ? say(error) : t("Error {0}.", response.status);
-  throw new ApiError(response.status, error?.code ?? "failed", message, error?.setting);
+  throw error
+    ? new ApiError(response.status, error.code ?? "failed", say(error), error.setting)
+    : proxyError(response.status);
 }
 
 /** As `send`, with the patience that a large file needs. */
@@ -86,7 +109,7 @@ export async function api<Answer>(method: string, path: string, body?: unknown):
 
 /** An address for a WebSocket or a download, which cannot carry the password. It is good once, for 30 s. */
 export async function withTicket(path: string): Promise<string> {
-  if (!header) return path;
+  if (!header) return addressOf(path);
   const { ticket } = await api<{ ticket: string }>("POST", "/api/ticket");
-  return `${path}${path.includes("?") ? "&" : "?"}ticket=${ticket}`;
+  return addressOf(`${path}${path.includes("?") ? "&" : "?"}ticket=${ticket}`);
 }

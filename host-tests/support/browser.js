@@ -9,29 +9,30 @@ const FLAGS = [
   "--disable-sync",
   "--disable-quic",
   "--no-first-run",
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  "--no-proxy-server",
 ];
 
-function launchChromium() {
+function launchChromium(names) {
   const executablePath = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, "chromium"))
     .find(existsSync);
   assert.ok(executablePath, "NOT RUN: this test needs chromium on the PATH. Install the package of that name.");
-  return chromium.launch({ executablePath, args: FLAGS });
+  const rules = [...names.map((name) => `MAP ${name} 127.0.0.1`), "MAP * ~NOTFOUND", "EXCLUDE 127.0.0.1"];
+  return chromium.launch({ executablePath, args: [...FLAGS, `--host-resolver-rules=${rules.join(", ")}`] });
 }
 
 /**
  * Call it in a `describe`. A test fails if one of its pages throws, opens a dialog or asks for anything beyond
- * loopback. Its pages are closed after it.
+ * loopback. Its pages are closed after it. The `names` lead to loopback too.
  */
-export function useBrowser() {
+export function useBrowser(names = []) {
   let browser;
   const contexts = [];
   const faults = [];
 
   before(async function () {
     this.timeout(90_000);
-    browser = await launchChromium();
+    browser = await launchChromium(names);
   });
   afterEach(async function () {
     this.timeout(60_000);
@@ -42,7 +43,8 @@ export function useBrowser() {
 
   function checkAddress(url) {
     const { protocol, hostname } = new URL(url);
-    if (!["data:", "blob:"].includes(protocol) && hostname !== "127.0.0.1") faults.push(`A request to ${url}`);
+    if (!["data:", "blob:"].includes(protocol) && !["127.0.0.1", ...names].includes(hostname))
+      faults.push(`A request to ${url}`);
   }
 
   return {

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { t } from "../language.js";
-import type { Live } from "../live.js";
+import type { Blocked, Live } from "../live.js";
 import { say } from "../messages.js";
 import type { MeterState } from "../types.js";
 import { Notice, type Tone } from "../ui.js";
@@ -18,6 +18,15 @@ export const STATES: Record<MeterState, [title: string, tone: Tone]> = {
   key_wrong: [t("Wrong key"), "bad"],
   auth_key_wrong: [t("Wrong authentication key"), "bad"],
   stale: [t("No new readings"), "warn"],
+};
+
+const BLOCKED: Record<Blocked, string> = {
+  no_upgrade: t(
+    "A proxy drops the headers that a WebSocket needs. Make it pass on Upgrade and Connection, over HTTP/1.1.",
+  ),
+  refused: t(
+    "The WebSocket does not get through. A proxy or a firewall blocks it, or too many are open on the dongle.",
+  ),
 };
 
 function summary({ reading, status, error, stale }: Live): [text: string, tone: Tone] {
@@ -52,7 +61,7 @@ function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; tex
 
 /** With `always`, it also says that all is well. */
 export function Warnings({
-  live: { status, error, stale, receivedAt },
+  live: { status, error, stale, receivedAt, blocked },
   always,
 }: {
   live: Live;
@@ -74,6 +83,7 @@ export function Warnings({
           <Advice tone={tone} title={title} text={say(meter) + since} keyLink={meter.state.includes("key")} />
         )
       )}
+      {blocked && <Advice tone="info" title={t("Readings come with a short delay")} text={BLOCKED[blocked]} />}
       {system.supply?.message && <Advice tone="warn" title={t("Weak power supply")} text={say(system.supply)} />}
       {system.update === "rolled_back" && (
         <Advice

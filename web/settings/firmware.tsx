@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { api, authorization } from "../api.js";
+import { addressOf, api, authorization, proxyError, writeHeaders } from "../api.js";
 import { rich, t } from "../language.js";
 import { say } from "../messages.js";
 import { Form, sleep, useAction, useMounted } from "../setup/form.js";
@@ -21,9 +21,9 @@ async function upload(image: File, onProgress: (share: number) => void): Promise
   // A 401 to an XMLHttpRequest opens the browser's password box, so the password is proved first.
   await api("GET", "/api/settings");
   const request = new XMLHttpRequest();
-  request.open("POST", "/api/firmware");
+  request.open("POST", addressOf("/api/firmware"));
   request.setRequestHeader("Authorization", authorization() ?? "");
-  request.setRequestHeader("Content-Type", "application/octet-stream");
+  for (const [name, value] of Object.entries(writeHeaders(true))) request.setRequestHeader(name, value);
   request.responseType = "json";
   request.timeout = UPLOAD_PATIENCE_MS;
   request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / (total || 1));
@@ -33,6 +33,7 @@ async function upload(image: File, onProgress: (share: number) => void): Promise
   });
   if (request.status === 200) return;
   const error = request.response?.error;
+  if (!error && request.status === 413) throw proxyError(request.status);
   throw new Error(error ? say(error) : t("The upload broke off. Check the file, and try again."));
 }
 
