@@ -44,7 +44,7 @@ export function ClientsCard({ status, settings }: { status?: Status; settings: S
       {Object.entries(lines || {}).map(([client, text]) => (
         <div key={client}>
           <h3>{client}</h3>
-          <pre tabIndex={0}>{text.join("\n")}</pre>
+          <pre>{text.join("\n")}</pre>
         </div>
       ))}
     </Card>
