@@ -989,7 +989,9 @@ components:
             ssid: { type: string }
             address: { type: string }
             rssi_dbm: { type: integer }
-            host_name: { type: string }
+            host_name:
+              type: string
+              description: The mDNS name in use. If another device has the dongle's name, it is numbered from -2 on.
             tx_power_dbm: { type: number, description: What the radio sends with. It may be less than the setting. }
             portal_open: { type: boolean }
             reconnects: { type: integer, minimum: 0 }
@@ -1072,7 +1074,12 @@ components:
         state:
           type: string
           enum: [off, connecting, connected, unreachable, refused, disconnected, failed]
-        message_id: { type: string, pattern: "^[a-z0-9_]+$", description: Stays the same when the wording changes. }
+        message_id:
+          type: string
+          pattern: "^[a-z0-9_]+$"
+          description: |
+            Stays the same when the wording changes. While connected, mqtt_topic_shared says that another dongle
+            publishes on the same topic.
         message: { type: string }
         counters:
           type: object

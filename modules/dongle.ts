@@ -112,7 +112,13 @@ export class Dongle {
     this.restore = new Restore(this);
     // Before the outputs, so that they find each reading already counted.
     this.history = new History(this, options.simulatedPast);
-    this.link = new Link(board, settings, options.dnsPort, () => this.mdns.refresh(true));
+    this.link = new Link(
+      board,
+      settings,
+      options.dnsPort,
+      () => this.mdns.refresh(true),
+      () => this.mdns.hostName,
+    );
     this.panel = new FrontPanel(this);
     this.access = new Access({
       board,
