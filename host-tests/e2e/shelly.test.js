@@ -46,6 +46,17 @@ describe("the firmware as a Shelly, on real sockets", () => {
     assert.equal((await ask("EMData.GetStatus")).total_act, 12_500);
   });
 
+  // On XS, JSON.stringify throws on a table in flash, so each kind of answer has to be made there once.
+  it("answers each method that it lists, and names the fault in a bad request", async () => {
+    const ask = async (method) =>
+      (await fetch(`${firmware.url}/rpc`, { method: "POST", body: JSON.stringify({ id: 1, method }) })).json();
+    const { methods } = (await ask("Shelly.ListMethods")).result;
+    assert.equal(methods.length, 8);
+    for (const method of methods) assert.equal(Object.keys(await ask(method)).join(), "id,src,dst,result", method);
+    assert.deepEqual([(await ask("Switch.Set")).error.code, (await ask(7)).error.code], [404, 400]);
+    assert.equal((await firmware.waitFor("/api/status")).outputs.shelly.state, "listening");
+  });
+
   it("answers three requests at once on a WebSocket, and closes on bad UTF-8", async () => {
     const client = new WebSocket(`ws://${LOOPBACK}:${firmware.port}/rpc`);
     const answers = [];
