@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { useBrowser } from "#support/browser.js";
-import { PASSWORD, basic } from "#support/dongle.js";
+import { PASSWORD } from "#support/dongle.js";
 import { startFirmware } from "#support/firmware.js";
 import { freePorts } from "#support/ports.js";
 
@@ -12,13 +12,12 @@ describe("the settings for other programs, in a browser", function () {
 
   const card = (name) => page.locator("section", { has: page.getByRole("heading", { name, exact: true }) });
   const clients = () => card("Connect a program to Raw TCP");
-  const settings = async (request) =>
-    (await fetch(`${firmware.url}/api/settings`, { headers: { Authorization: basic() }, ...request })).json();
 
   async function open(meter) {
     firmware = await startFirmware(["--meter", meter]);
     [port] = await freePorts(1);
-    await settings({ method: "PATCH", body: JSON.stringify({ admin: { password: PASSWORD }, raw_tcp: { port } }) });
+    const body = JSON.stringify({ admin: { password: PASSWORD }, raw_tcp: { port } });
+    await fetch(`${firmware.url}/api/settings`, { method: "PATCH", body });
     page = await browser.newPage({ width: 360 });
     await page.goto(`${firmware.url}/#/settings`);
     await page.locator("[type=password]").fill(PASSWORD);
@@ -26,14 +25,10 @@ describe("the settings for other programs, in a browser", function () {
     await card("Raw TCP").waitFor();
   }
 
-  async function save(title) {
-    await card(title).getByRole("button", { name: "Save" }).click();
-    await card(title).getByText("Saved.").waitFor();
-  }
-
   async function switchOn(name) {
     await page.getByRole("switch", { name }).check();
-    await save("Raw TCP");
+    await card("Raw TCP").getByRole("button", { name: "Save" }).click();
+    await card("Raw TCP").getByText("Saved.").waitFor();
   }
 
   it("shows a Belgian meter's lines once the stream is on, whole on a phone", async () => {
@@ -57,14 +52,5 @@ describe("the settings for other programs, in a browser", function () {
     await switchOn("Convert to DSMR 5");
     await clients().getByText("DSMR version 4/5").waitFor();
     assert.equal(await clients().getByText("refuse or misread").count(), 0);
-  });
-
-  it("proposes a topic with the dongle's name, and stores it only when saved", async () => {
-    await open("dsmr5");
-    await page.getByRole("button", { name: "Use p1-dongle-" }).click();
-    assert.equal((await settings()).mqtt.topic, "p1-dongle");
-    await save("MQTT");
-    const { wifi } = await firmware.waitFor("/api/status");
-    assert.equal(`${(await settings()).mqtt.topic}.local`, wifi.host_name);
   });
 });

@@ -162,7 +162,7 @@ describe("the settings in a browser", function () {
     await once(holder, "listening");
     const { port } = holder.address();
     const before = (await firmware.waitFor("/api/status")).system;
-    const stream = card("Raw TCP").getByRole("switch");
+    const stream = card("Raw TCP").getByRole("switch", { name: "Stream telegrams" });
     await see("Raw TCP", /^Off\.$/);
     await stream.check();
     await card("Raw TCP").getByLabel("Port").fill(String(port));
