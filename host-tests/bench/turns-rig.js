@@ -34,8 +34,8 @@ export class Rig {
     this.broker = new Aedes().on("publish", ({ topic }) => (this.configurations += topic.endsWith("/config")));
     this.brokerServer = createServer(this.broker.handle);
     await listen(this.brokerServer);
-    const [raw, xml] = await freePorts(2);
-    this.ports = { mdns: await freeUdpPort(), raw, xml };
+    const [raw, xml, modbus] = await freePorts(3);
+    this.ports = { mdns: await freeUdpPort(), shelly: await freeUdpPort(), raw, xml, modbus };
     const flags = ["--input", this.bridge.url, "--key", KEY, "--mdns-port", String(this.ports.mdns)];
     this.firmware = await startCounted(program, folder, flags);
   }

@@ -3,11 +3,13 @@
 import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { mkdirSync, readFileSync, renameSync, rmdirSync } from "node:fs";
+import { connect } from "node:net";
 import dnsPacket from "dns-packet";
 import { SECTOR_BYTES } from "#modules/board.js";
 import { LOOPBACK } from "#support/dns.js";
 import { FALSE_STARTS, HEAVY_LINES, TOO_MANY_LINES } from "#support/heavy-frames.js";
 import { makeImage } from "#support/image.js";
+import { readAnswers, readRequest, SUNSPEC } from "#support/modbus.js";
 import { KEY, OTHER_KEY } from "#support/telegrams.js";
 import { NOW, historyFile } from "./turns-history.js";
 import { PASSWORD } from "./turns-rig.js";
@@ -47,6 +49,8 @@ export const SCENARIOS = {
       raw_tcp: { ...ON, port: rig.ports.raw },
       blue_xml: { ...ON, port: rig.ports.xml },
       homewizard: ON,
+      shelly: { ...ON, udp_port: rig.ports.shelly, second_udp_port: rig.ports.shelly },
+      modbus: { ...ON, port: rig.ports.modbus },
     });
     await rig.status(({ outputs }) => outputs.mqtt.state === "connected");
   },
@@ -68,6 +72,13 @@ export const SCENARIOS = {
   "/api/status, four at once": fourAtOnce("/api/status"),
   "/metrics, four at once": afterReading(fourAtOnce("/metrics")),
   "HomeWizard's data, four at once": afterReading(fourAtOnce("/api/v1/data")),
+  "Shelly's status, four at once": afterReading(fourAtOnce("/rpc/Shelly.GetStatus")),
+  "eight Modbus requests in one piece": afterReading(async (rig) => {
+    let bytes = Buffer.alloc(0);
+    const socket = connect(rig.ports.modbus, LOOPBACK).on("data", (more) => (bytes = Buffer.concat([bytes, more])));
+    socket.write(Buffer.concat(times(8, () => readRequest(SUNSPEC + 70, 125))));
+    await rig.until(() => readAnswers(bytes).filter(({ data }) => data).length === 8).finally(() => socket.destroy());
+  }),
   "quarters as JSON and CSV at once": download("quarter", 5),
   "hours as JSON and CSV at once": download("hour", 8),
   "days as JSON and CSV at once": download("day", 440),

@@ -4,14 +4,16 @@ import { gunzipSync } from "node:zlib";
 import { DOWNLOAD, LONGEST } from "#support/busy-dongle.js";
 import { decode, GROUP, query } from "#support/dns.js";
 import { HEAVY_LINES, heavyTelegram } from "#support/heavy-frames.js";
+import { SUNSPEC } from "#support/modbus.js";
 import { KEY, seal } from "#support/telegrams.js";
 import { blankFlash, usedFlash, withChip } from "./rig/chip.js";
-import { frameAt, Home, kwhAt } from "./rig/home.js";
+import { frameAt, Home, kwhAt, PORTS } from "./rig/home.js";
 import { DONGLE, PORTAL } from "./rig/lan.js";
 
 const REAL_FRAME = new URL("../../../shared/telegrams/lu-smarty-enc-1.bin", import.meta.url);
 const REAL_KEY = "D491470F47126332B07D1923B3504188";
 const ASKING_PORT = 20_000;
+const EM24_IMPORTED = 0x34;
 
 const kwh = (json) => JSON.parse(json).electricity.energy_import_kwh;
 
@@ -66,11 +68,21 @@ describe("the emulated chip, on a Smarty", () => {
       assert.equal((await chip.json("/api/v1/data")).total_power_import_kwh, total);
       assert.ok(String(await chip.get("/metrics")).includes(`p1_energy_kwh_total{direction="import"} ${total}\n`));
       assert.match(String(await chip.get("/api/telegram.xml")), /<CRC_COMPARISON>\s*OK/);
+      const { power_import_w: watts } = JSON.parse(home.readers["live 0"].at(-1)).electricity;
+      assert.equal((await chip.json("/rpc/EM.GetStatus")).total_act_power, watts);
+      assert.ok(Math.abs((await home.batteryAnswer()).total_act_power - 0.2 * watts) < 0.1);
+      assert.equal(String(await home.registers(SUNSPEC, 2)), "SunS");
+      assert.equal((await home.registers(EM24_IMPORTED, 1)).readUInt16BE(), Math.round(10 * total));
       assert.equal((await chip.json("/api/history?resolution=quarter")).rows.at(-2).import_kwh, 0.03);
       await chip.until(() => home.on("/energy_import_kwh/config").length > 0 && home.on("/capacity").length > 0);
       const { wifi, system } = await chip.status();
       assert.equal(await askByDns(chip, query(wifi.host_name, "A"), 5353, GROUP), DONGLE);
       assert.ok(system.lowest_free_heap > 0 && system.lowest_free_heap < system.free_heap);
+      await chip.change({ raw_tcp: { normalize: true } });
+      let normalized = "";
+      chip.connect(PORTS.raw).on("data", (piece) => (normalized += piece));
+      await chip.until(async () => (await chip.status()).outputs.raw_tcp.clients > 0);
+      await chip.until(async () => (await home.feed(), /\(0*25\.\d{3}\*kWh\)[^]*![0-9A-F]{4}\r\n/.test(normalized)));
     }));
 
   it("loses no 16 KB frame while four clients listen and pages load", async () =>

@@ -28,7 +28,7 @@ function idleMinute(sends) {
   const woken = [];
   const on = { enabled: true };
   const { board, dongle, feed, pass } = startAtHome({
-    settings: { mqtt: { ...on, host: BROKER }, raw_tcp: on, blue_xml: on, homewizard: on },
+    settings: { mqtt: { ...on, host: BROKER }, raw_tcp: on, blue_xml: on, homewizard: on, shelly: on, modbus: on },
     prepare(board) {
       noteWakeUps(board.clock, woken);
       startBroker(board);

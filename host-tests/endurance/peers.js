@@ -155,6 +155,8 @@ export function ask(board, line, headers = [], body = "") {
   return client.text;
 }
 
+const OUTPUTS = ["mqtt", "raw_tcp", "blue_xml", "homewizard", "prometheus", "shelly", "modbus"];
+
 /** Gives the dongle a password and a network, and switches every output on. */
 export function switchAllOn(dongle, key = "") {
   dongle.board.network.clientAddress = "198.51.100.8";
@@ -164,7 +166,7 @@ export function switchAllOn(dongle, key = "") {
     ["wifi.password", "sunny-kitchen"],
     ["meter.key", key],
     ["mqtt.host", BROKER],
-    ...["mqtt", "raw_tcp", "blue_xml", "homewizard", "prometheus"].map((output) => [`${output}.enabled`, true]),
+    ...OUTPUTS.map((output) => [`${output}.enabled`, true]),
   ]);
   if (refusal) throw new Error(refusal.message);
 }

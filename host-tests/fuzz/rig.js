@@ -23,6 +23,7 @@ const EVERY_OUTPUT = {
   "raw_tcp.enabled": true,
   "blue_xml.enabled": true,
   "homewizard.enabled": true,
+  "shelly.enabled": true,
   "modbus.enabled": true,
 };
 const METRIC = /^(# (HELP|TYPE) \w+ .+|\w+(\{(\w+="([^"\\\n]|\\["\\n])*",?)+\})? -?[\d.]+(e[+-]\d+)?)$/;

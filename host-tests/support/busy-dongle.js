@@ -1,5 +1,6 @@
 // The XS firmware in its heaviest ordinary use: joined, recording, every output on and connected, four live clients.
 import assert from "node:assert/strict";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { request } from "node:http";
@@ -10,10 +11,13 @@ import { buffer } from "node:stream/consumers";
 import Aedes from "aedes";
 import WebSocket from "ws";
 import { HOME } from "#hardware/simulator/simulated-wifi.js";
+import { POLL } from "../outputs/shelly/rig.js";
 import { startBridge } from "./bridge.js";
 import { NOON } from "./capacity.js";
+import { freeUdpPort, LOOPBACK } from "./dns.js";
 import { basic, PASSWORD } from "./dongle.js";
 import { startFirmware, until } from "./firmware.js";
+import { readAnswers, readRequest, SUNSPEC } from "./modbus.js";
 import { freePorts, listen } from "./ports.js";
 import { clockLine, energyLine, fixture, KEY, longSmarty, seal, telegram } from "./telegrams.js";
 
@@ -148,6 +152,18 @@ export class BusyDongle {
     return socket.on("data", (piece) => (socket.count += String(piece).split(mark).length - 1));
   }
 
+  /** A battery and an inverter each read the meter once, and the inverter stays connected. */
+  async #steer() {
+    const battery = createSocket("udp4").bind(0, LOOPBACK);
+    this.#closers.push(() => battery.close());
+    battery.send(POLL, this.ports.shelly, LOOPBACK);
+    assert.match(String((await once(battery, "message"))[0]), /total_act_power/);
+    await this.get("/rpc/Shelly.GetStatus");
+    const inverter = await this.socket(this.ports.modbus);
+    inverter.write(readRequest(SUNSPEC, 125));
+    assert.equal(readAnswers((await once(inverter, "data"))[0])[0].data.length, 250);
+  }
+
   async #change(method, path, value) {
     const { status, body } = await this.ask(path, { method, body: JSON.stringify(value) });
     assert.ok(status < 300, `${path}: ${body}`);
@@ -172,13 +188,15 @@ export class BusyDongle {
     await this.until(async () => (await this.status()).wifi.trial.state !== "joining");
     await this.#change("POST", "/api/setup/done", {});
     await this.until(async () => !(await this.status()).wifi.portal_open);
-    const [raw, xml] = await freePorts(2);
-    this.ports = { raw, xml };
+    const [raw, xml, modbus] = await freePorts(3);
+    this.ports = { raw, xml, modbus, shelly: await freeUdpPort() };
     await this.#change("PATCH", "/api/settings", {
       mqtt,
       raw_tcp: { enabled: true, port: this.ports.raw },
       blue_xml: { enabled: true, port: this.ports.xml },
       homewizard: { enabled: true },
+      shelly: { enabled: true, udp_port: this.ports.shelly, second_udp_port: await freeUdpPort() },
+      modbus: { enabled: true, port: modbus },
     });
     await this.until(async () => (await this.status()).outputs.mqtt.state === "connected");
     this.readers.push(await this.#stream(this.ports.raw, "!"), await this.#stream(this.ports.xml, "@"));
@@ -187,6 +205,7 @@ export class BusyDongle {
     await this.feed(USUAL, 100);
     await this.get("/api/v1/data");
     await this.get("/metrics");
+    await this.#steer();
     await this.until(() => this.published.some((topic) => topic.endsWith("_headroom_w/config")));
     assert.equal((await this.status()).history.state, "recording");
   }

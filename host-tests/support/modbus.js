@@ -1,3 +1,6 @@
+/** Where the SunSpec map starts. */
+export const SUNSPEC = 40_000;
+
 /** A Modbus TCP request for registers. */
 export function readRequest(first, count, { code = 3, unit = 1, transaction = 0x1234 } = {}) {
   const frame = Buffer.from([0, 0, 0, 0, 0, 6, unit, code, 0, 0, 0, 0]);

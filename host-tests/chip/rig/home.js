@@ -1,13 +1,17 @@
 // A Smarty on the chip's wire, and a client on each of the dongle's outputs that counts what it gets.
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import Aedes from "aedes";
 import { USUAL } from "#support/busy-dongle.js";
 import { NOON } from "#support/capacity.js";
+import { readAnswers, readRequest } from "#support/modbus.js";
 import { clockLine, energyLine, seal, telegram } from "#support/telegrams.js";
+import { POLL } from "../../outputs/shelly/rig.js";
 import { ROUTER } from "./lan.js";
 
-export const PORTS = { http: 80, raw: 8088, xml: 8089 };
+export const PORTS = { http: 80, raw: 8088, xml: 8089, modbus: 502, shelly: 1010 };
 const BROKER_PORT = 1883;
+const BATTERY_PORT = 22_222;
 
 export const kwhAt = (step) => (25_000 + 10 * step) / 1000;
 
@@ -38,7 +42,9 @@ export class Home {
     home.#startBroker();
     await chip.ready();
     const on = { enabled: true };
-    await chip.change({ mqtt: { ...on, host: ROUTER }, raw_tcp: on, blue_xml: on, homewizard: on });
+    const outputs = { raw_tcp: on, blue_xml: on, homewizard: on, shelly: on, modbus: on };
+    await chip.change({ mqtt: { ...on, host: ROUTER }, ...outputs });
+    home.inverter = chip.connect(PORTS.modbus);
     home.#stream("raw", /![0-9A-F]{4}\r\n/);
     home.#stream("xml", /@\r\n/);
     for (let count = 0; count < webSockets; count++) home.readers[`live ${count}`] = await chip.webSocket("/api/live");
@@ -73,6 +79,21 @@ export class Home {
     assert.deepEqual([counters.readings, counters.uart_overflows, ...lengths], [this.sent, 0]);
     const total = () => JSON.parse(this.on("/state").at(-1) ?? "{}").electricity?.energy_import_kwh;
     if (this.published.length > 0) await chip.until(() => total() === kwhAt(this.sent));
+  }
+
+  /** The bytes of some Modbus registers. */
+  async registers(first, count) {
+    this.inverter.write(readRequest(first, count));
+    return readAnswers((await once(this.inverter, "data"))[0])[0].data;
+  }
+
+  /** What a battery is told that calls to the whole network. */
+  async batteryAnswer() {
+    const { lan, address } = this.#chip;
+    let answer;
+    lan.receiveDatagrams(BATTERY_PORT, (bytes) => (answer = JSON.parse(bytes)));
+    const ends = { to: address.replace(/\d+$/, 255), fromPort: BATTERY_PORT };
+    return (await this.#chip.until(() => (lan.datagram(Buffer.from(POLL), PORTS.shelly, ends), answer))).result;
   }
 
   on(ending) {
