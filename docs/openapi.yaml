@@ -31,6 +31,7 @@ paths:
             text/html:
               schema: { type: string }
         "304": { description: It has not changed. }
+        "406": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
   /api/reading:
     get:
@@ -53,6 +54,8 @@ paths:
       summary: A WebSocket of readings
       x-access: readings
       security: [{}, { password: [] }, { ticket: [] }]
+      parameters:
+        - { name: token, in: query, description: The X-Page-Token of /api/setup., schema: { type: string } }
       responses:
         "101": { description: "Each text message is a Reading, starting with the latest." }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -323,6 +326,10 @@ paths:
       responses:
         "200":
           description: The set-up, as this client meets it.
+          headers:
+            X-Page-Token:
+              description: As `token`, it lets the page open /api/live through a proxy.
+              schema: { type: string }
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Setup" }

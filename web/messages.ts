@@ -160,6 +160,7 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
   ["wifi.address wifi.name_server", t("Enter four numbers, such as 192.168.1.50.")],
   ["wifi.gateway", t("Enter the router's address. It begins as the dongle's does, and ends differently.")],
   ["wifi.netmask", t("This is not a netmask. The usual one is 255.255.255.0.")],
+  ["admin.allow_origin", t("Enter a site without a path, such as https://home.example.org.")],
   ["admin.host_name meter.time_server mqtt.host", t("Enter a name or an address, without a scheme or a port.")],
   ["meter.key meter.auth_key", t("A key has 32 digits, from 0 to 9 and A to F.")],
   ["mqtt.enabled", t("Enter the broker's name or address first.")],
