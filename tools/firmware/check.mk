@@ -10,10 +10,13 @@ C_FLAGS += $(if $(filter $(OUR_FOLDER)/hardware/%,$<),$(STRICT))
 # A list of modules or flags that has changed leaves no newer source behind.
 $(TMP_DIR)/mc.xs.c $(TMP_DIR)/mc.resources.c: $(TMP_DIR)/inputs
 $(OBJECTS): $(lastword $(MAKEFILE_LIST))
+
+COMPACT_DIR = $(TMP_DIR)
+include $(dir $(lastword $(MAKEFILE_LIST)))../../hardware/xs/compact.mk
 -include $(OBJECTS:.o=.d)
 
 .PHONY: check-scripts check-c check-size
-check-scripts: $(TMP_DIR)/mc.xs.c $(TMP_DIR)/mc.resources.c
+check-scripts: $(TMP_DIR)/compacted $(TMP_DIR)/mc.resources.c
 	$(file >$(TMP_DIR)/modules.txt,$(filter %.xsb,$(MODULES)))
 	$(file >$(TMP_DIR)/pages.txt,$(DATA))
 

@@ -1,11 +1,12 @@
 // Builds the firmware for a board, and trusts nothing that the build leaves until it is checked.
 
-import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { VERSION } from "../../modules/version.js";
 import { reasonOf } from "../failure.js";
 import { webManifest } from "../installer/manifest.js";
 import { ROOT } from "../xs/build.js";
+import { MARK } from "../xs/compact/compact.js";
 import type { BoardData } from "./boards.js";
 import { CHIPS, holdsRegion, isImageFor, merge, regionsIn, type Part } from "./image-format.js";
 import { slotBytesOf } from "./partitions.js";
@@ -91,7 +92,8 @@ async function compile(
   mcconfigArguments: readonly string[],
 ): Promise<Firmware> {
   const slotBytes = slotBytesOf(board.partitions);
-  const project = join(outputFolders(board, work).tmp, `xsProj-${board.chip}`);
+  const { tmp } = outputFolders(board, work);
+  const project = join(tmp, `xsProj-${board.chip}`);
   const idfBuild = join(project, "build");
   const app = join(idfBuild, APP);
   const map = join(idfBuild, "xs_esp32.map");
@@ -99,7 +101,14 @@ async function compile(
   for (const file of [app, map, join(idfBuild, "xs_esp32.elf")]) rmSync(file, { force: true });
 
   const flags = [SEPARATE_TABLES, ASCII_CASE, ...(board.chip === "esp32c3" ? [QUICK_INTERPRETER] : [])];
-  const env = { ...toolchain, C_FLAGS_SUBPLATFORM: flags.join(" ") };
+  const env = {
+    ...toolchain,
+    C_FLAGS_SUBPLATFORM: flags.join(" "),
+    // mcconfig starts make itself, which reads this before the SDK's makefile.
+    MAKEFILES: join(ROOT, "hardware/xs/compact.mk"),
+    COMPACT_DIR: realpathSync(tmp),
+    COMPACT_NODE: process.execPath,
+  };
   const made = await runTool(env, "mcconfig", [...mcconfigArguments, "-m", "-t", "build"]);
   const size = existsSync(app) ? statSync(app).size : undefined;
   const reportUsage = (bytes: number): void => {
@@ -113,6 +122,10 @@ async function compile(
   }
   if (!made.ok) throw cannot("The build failed. The cause is in the output above.");
   if (size === undefined) throw cannot("The build made no new image. The cause is in the output above.");
+  // A rule for a path that the SDK's makefile spells in another way would be passed over without a word.
+  const linked = join(tmp, "mc.xs.c");
+  if (existsSync(linked) && !readFileSync(linked, "latin1").startsWith(MARK))
+    throw cannot(`The build did not compact ${linked}. Delete out/esp32 and try again.`);
   // The SDK's makefile ignores idf.py's exit status. A second run has nothing to do unless the first one failed.
   if (!(await runTool(toolchain, "idf.py", ["build"], project)).ok) {
     throw cannot("ESP-IDF's part of the build failed. The cause is in the output above.");

@@ -19,3 +19,6 @@ $(BIN_DIR)/$(NAME): $(TMP_DIR)/mc.resources.c.o
 $(TMP_DIR)/mc.resources.c.o: $(PAGES) $(TMP_DIR)/mc.xs.c
 	mcrez $(PAGES) -o $(TMP_DIR) -r mc.resources.c
 	$(CC) $(C_DEFINES) $(C_INCLUDES) $(C_FLAGS) $(TMP_DIR)/mc.resources.c -o $@
+
+COMPACT_DIR = $(TMP_DIR)
+include $(dir $(lastword $(MAKEFILE_LIST)))../../hardware/xs/compact.mk
