@@ -6,7 +6,7 @@ import type { Chip } from "./boards.js";
  * What an image holds besides the scripts, the page and the C of modules: XS, ESP-IDF and the radio. Measure it again
  * when the SDK, ESP-IDF or a setting changes: it is the linked image less the counted bytes that the check prints.
  */
-const C3_FIXED_BYTES = 811_900;
+const C3_FIXED_BYTES = 812_600;
 
 /** The radio's figures are counted in its libraries. The others are allowances, as neither chip was linked. */
 const SECOND_CORE_BYTES = 30_000;
