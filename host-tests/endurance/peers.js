@@ -155,7 +155,7 @@ export function ask(board, line, headers = [], body = "") {
   return client.text;
 }
 
-const OUTPUTS = ["mqtt", "raw_tcp", "blue_xml", "homewizard", "prometheus", "shelly", "modbus"];
+const OUTPUTS = Object.freeze(["mqtt", "raw_tcp", "blue_xml", "homewizard", "prometheus", "shelly", "modbus"]);
 
 /** Gives the dongle a password and a network, and switches every output on. */
 export function switchAllOn(dongle, key = "") {
