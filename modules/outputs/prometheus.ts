@@ -69,28 +69,37 @@ function* statusMetrics(section: object, prefix: string, path: string): Generato
   }
 }
 
-function* overview({ meter, system }: Status, fresh: boolean): Generator<string> {
+/** Gives the line about the dongle, the meter's state, and each section of the status as JSON. */
+function snapshot(status: object): string[] {
+  const { meter, system } = status as Status;
   const { version, board, id, reset_reason, update } = system;
   const about = labels({ version, board, id, reset_reason, update });
-  yield single("p1_dongle_info", "gauge", "The firmware, the board, and why it last started.", 1, about);
-  yield single("p1_meter_up", "gauge", "Whether there is a fresh reading.", +fresh);
-  yield heading("p1_meter_state", "gauge", "1 for the state that the meter is in.");
-  for (const state of METER_STATES) yield `p1_meter_state{state="${state}"} ${+(state === meter.state)}\n`;
+  return [
+    single("p1_dongle_info", "gauge", "The firmware, the board, and why it last started.", 1, about),
+    meter.state,
+    ...Object.entries(status).map(([key, section]) => JSON.stringify({ [key]: section })),
+  ];
 }
 
-// All is taken at the first piece, since other telegrams may arrive while a slow client reads.
-function* everything(parts: Parts): Generator<string> {
-  const { meter, history, status } = parts;
+function* meterMetrics({ meter, history: { capacity } }: Parts, about: string, present: string): Generator<string> {
   const figures = meter.current && figuresOf(meter.current);
-  const { capacity } = history;
-  yield* overview(status as Status, figures !== undefined);
+  yield about + single("p1_meter_up", "gauge", "Whether there is a fresh reading.", figures ? 1 : 0);
+  yield heading("p1_meter_state", "gauge", "1 for the state that the meter is in.");
+  for (const state of METER_STATES) yield `p1_meter_state{state="${state}"} ${+(state === present)}\n`;
   if (figures) yield* readingMetrics(figures);
   if (capacity) yield* capacityMetrics(capacity);
-  yield* statusMetrics(status, "p1_dongle", "");
+}
+
+// All is taken at the first piece, since other telegrams may arrive while a slow client reads. The status waits as
+// text: the classic ESP32 has too few slots for eight of them as objects.
+function* everything(parts: Parts): Generator<string> {
+  const texts = snapshot(parts.status);
+  yield* meterMetrics(parts, texts.shift() as string, texts.shift() as string);
+  while (texts.length > 0) yield* statusMetrics(JSON.parse(texts.shift() as string), "p1_dongle", "");
 }
 
 frozen(statusMetrics.prototype);
-frozen(overview.prototype);
+frozen(meterMetrics.prototype);
 frozen(everything.prototype);
 
 function metrics(parts: Parts): Response {
