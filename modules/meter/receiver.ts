@@ -7,7 +7,7 @@ import { Framer } from "../p1/framer.js";
 import { applyKeystream } from "../p1/gcm.js";
 import { LUXEMBOURG_AUTH_KEY } from "../p1/key.js";
 import { MAX_STEPS, parseWithin } from "../p1/parser.js";
-import type { Integrity, Reading } from "../p1/reading.js";
+import type { Binary, Integrity, Reading } from "../p1/reading.js";
 import { checkCrc, checkCrcAt, type Checksum } from "../p1/telegram.js";
 import { DEFAULT_UTC_OFFSET_MIN } from "../p1/timestamp.js";
 import type { Fault } from "./faults.js";
@@ -35,6 +35,10 @@ export interface Received {
   telegram: Uint8Array;
   /** The frame counter, for a frame that was encrypted. */
   counter?: number;
+  /** The frame was encrypted and had no tag, so that nothing shows who made it. */
+  untagged?: boolean;
+  /** For a binary DLMS message, which may hold only some of the meter's values. `telegram` is then not text. */
+  binary?: Binary;
 }
 
 export type Outcome = Received | Fault;

@@ -61,6 +61,14 @@ export interface Reading {
   held?: string[];
 }
 
+/** What a binary message tells besides its reading. */
+export interface Binary {
+  /** The meter's names as they came, before one of them was chosen as its `id`. Here `id` is the equipment identifier. */
+  readonly identifiers: MeterInfo;
+  /** Why values that could have a name are in `other`. */
+  readonly unknown: "layout" | "scaler" | undefined;
+}
+
 /** The M-Bus meter of these types that reported last. A replaced one may stay on its old channel for years. */
 export function freshest(reading: Reading, ...types: MbusType[]): MbusReading | undefined {
   let best: MbusReading | undefined;
