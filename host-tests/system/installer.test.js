@@ -120,7 +120,7 @@ describe("the installer", function () {
     assert.deepEqual(complaints, []);
   });
 
-  it("speaks the browser's language until another is chosen, at phone width", async () => {
+  it("speaks the browser's language until another is chosen, at phone width, and warns of M-Bus in each", async () => {
     const { page, complaints } = await open(undefined, { locale: "lb-LU" });
     await page.getByRole("button", { name: "Installieren" }).waitFor();
     for (const [language, button] of [
@@ -132,6 +132,7 @@ describe("the installer", function () {
       await page.getByRole("link", { name: language }).click();
       await page.getByRole("button", { name: button, exact: true }).waitFor();
       assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 390);
+      assert.match(await page.getByRole("note").innerText(), /M-Bus .*32 V .*RS-485/);
     }
     assert.deepEqual(complaints, []);
   });

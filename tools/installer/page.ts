@@ -99,6 +99,7 @@ export function pageIn(language: Language, offers: readonly Offer[]): string {
 <nav>${links.join("\n")}</nav>
 <main>
 <h1>${text.title}</h1>
+<p class="warning" role="note">${text.socket}</p>
 <p>${text.needs}</p>
 <section role="radiogroup" aria-labelledby="board"><h2 id="board">${text.board}</h2>
 ${boards.join("\n")}</section>

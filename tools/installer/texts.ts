@@ -6,6 +6,10 @@ const ENGLISH = {
   needs:
     "You need a computer with Chrome or Edge, and a USB cable that carries data. Unplug the dongle from the meter, " +
     "then connect it to the computer.",
+  socket:
+    "Check your meter's socket before you plug the dongle in. Some look like P1, and may be labelled so, but carry " +
+    "M-Bus at 32 V or RS-485, above all in Austria, Switzerland and Czechia. They can destroy the board, and need a " +
+    "converter. Your grid operator can tell you which you have.",
   board: "Which board do you have?",
   version: "version",
   install: {
@@ -16,7 +20,7 @@ const ENGLISH = {
       "Choose [Install p1-dongle]. This erases all that is on the board, and keeps no copy.",
       "Choose your Wi-Fi (2.4 GHz), and enter its password.",
       "Choose [Visit Device], and give the dongle a password at once. Until then, anyone on your network can.",
-      "Plug the dongle into the meter.",
+      "Plug the dongle into the meter, once you know that its socket is P1.",
     ],
   },
   update: {
@@ -55,6 +59,10 @@ const GERMAN: typeof ENGLISH = {
   needs:
     "Sie brauchen einen Computer mit Chrome oder Edge und ein USB-Datenkabel. Ziehen Sie den Dongle vom Zähler ab " +
     "und schließen Sie ihn an den Computer an. Das Installationsfenster ist auf Englisch.",
+  socket:
+    "Prüfen Sie die Buchse Ihres Zählers, bevor Sie den Dongle einstecken. Manche sehen aus wie P1 und heißen auch " +
+    "so, führen aber M-Bus mit 32 V oder RS-485, vor allem in Österreich, der Schweiz und Tschechien. Sie können die " +
+    "Platine zerstören und brauchen einen Wandler. Ihr Netzbetreiber sagt Ihnen, welche Sie haben.",
   board: "Welche Platine haben Sie?",
   version: "Version",
   install: {
@@ -65,7 +73,7 @@ const GERMAN: typeof ENGLISH = {
       "Wählen Sie [Install p1-dongle]. Das löscht alles auf der Platine, ohne eine Kopie zu behalten.",
       "Wählen Sie Ihr WLAN (2,4 GHz) und geben Sie sein Passwort ein.",
       "Wählen Sie [Visit Device] und geben Sie dem Dongle gleich ein Passwort. Bis dahin kann das jeder in Ihrem Netz.",
-      "Stecken Sie den Dongle in den Zähler.",
+      "Stecken Sie den Dongle in den Zähler, wenn Sie wissen, dass seine Buchse P1 ist.",
     ],
   },
   update: {
@@ -104,6 +112,10 @@ const FRENCH: typeof ENGLISH = {
   needs:
     "Il vous faut un ordinateur avec Chrome ou Edge, et un câble USB de données. Débranchez le dongle du compteur, " +
     "puis reliez-le à l’ordinateur. La fenêtre d’installation est en anglais.",
+  socket:
+    "Vérifiez la prise du compteur avant de brancher le dongle. Certaines ressemblent à une prise P1, et en portent " +
+    "parfois le nom, mais véhiculent du M-Bus à 32 V ou du RS-485, surtout en Autriche, en Suisse et en Tchéquie. " +
+    "Elles peuvent détruire la carte et exigent un convertisseur. Votre gestionnaire de réseau peut vous renseigner.",
   board: "Quelle carte avez-vous ?",
   version: "version",
   install: {
@@ -115,7 +127,7 @@ const FRENCH: typeof ENGLISH = {
       "Choisissez votre Wi-Fi (2,4 GHz) et saisissez son mot de passe.",
       "Choisissez [Visit Device] et donnez aussitôt un mot de passe au dongle. D’ici là, toute personne sur votre " +
         "réseau peut le faire.",
-      "Branchez le dongle sur le compteur.",
+      "Branchez le dongle sur le compteur, une fois certain que sa prise est bien P1.",
     ],
   },
   update: {
@@ -154,6 +166,10 @@ const DUTCH: typeof ENGLISH = {
   needs:
     "U hebt een computer met Chrome of Edge nodig, en een USB-datakabel. Haal de dongle uit de meter en sluit hem " +
     "aan op de computer. Het installatievenster is in het Engels.",
+  socket:
+    "Controleer de aansluiting van uw meter voordat u de dongle insteekt. Sommige lijken op P1 en heten ook zo, maar " +
+    "voeren M-Bus met 32 V of RS-485, vooral in Oostenrijk, Zwitserland en Tsjechië. Ze kunnen het bordje vernielen " +
+    "en hebben een omzetter nodig. Uw netbeheerder weet welke u hebt.",
   board: "Welk bordje hebt u?",
   version: "versie",
   install: {
@@ -164,7 +180,7 @@ const DUTCH: typeof ENGLISH = {
       "Kies [Install p1-dongle]. Dit wist alles op het bordje, zonder een kopie te bewaren.",
       "Kies uw wifi (2,4 GHz) en voer het wachtwoord in.",
       "Kies [Visit Device] en geef de dongle meteen een wachtwoord. Tot dan kan iedereen op uw netwerk dat doen.",
-      "Steek de dongle in de meter.",
+      "Steek de dongle in de meter, als u zeker weet dat de aansluiting P1 is.",
     ],
   },
   update: {
