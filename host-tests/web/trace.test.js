@@ -22,6 +22,11 @@ describe("the chart's trace", () => {
     assert.equal(gaps(traceOf([...every(10, 10), 130])), 1);
   });
 
+  it("joins the points of a meter that sends once a minute, from the first", () => {
+    assert.equal(gaps(traceOf(every(60, 10))), 0);
+    assert.equal(gaps(traceOf([...every(60, 8), 660])), 1);
+  });
+
   it("has a gap where the connection broke", () => {
     const trace = traceOf([0, 1]);
     trace.interrupt();

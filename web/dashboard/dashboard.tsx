@@ -8,7 +8,7 @@ import { t } from "../language.js";
 import type { Live } from "../live.js";
 import { ClockNotice } from "../setup/time-zone.js";
 import { Card, Icon, usePoll, type IconName } from "../ui.js";
-import { Facts, type Fact } from "./facts.js";
+import { Facts, unnamed, type Fact } from "./facts.js";
 import { amount, flow, meterTime, number } from "./format.js";
 import { Held } from "./held.js";
 import { labelOf, onChannel } from "./labels.js";
@@ -63,6 +63,36 @@ function Register({
       </div>
       <Facts facts={tariffs} />
     </div>
+  );
+}
+
+function Totals({ reading }: { reading: Reading }): VNode | null {
+  const { electricity, held, other } = reading;
+  if ((electricity.energy_import_kwh ?? electricity.energy_export_kwh) !== undefined) {
+    return (
+      <Card title={t("Meter totals")} icon="gauge">
+        <Register reading={reading} way="import" />
+        <Register reading={reading} way="export" />
+      </Card>
+    );
+  }
+  // A total that is left out has its own notice, and one of an unknown scale will not come by waiting.
+  if (electricity.power_w === undefined || held || other.some(({ obis }) => obis.endsWith(":1.8.0"))) return null;
+  return (
+    <Card title={t("Meter totals")} icon="gauge">
+      <p class="muted">{t("None has come yet. Some meters send their totals only once an hour.")}</p>
+    </Card>
+  );
+}
+
+/** For a meter whose list is not understood, so that the screen is not empty. */
+function Unnamed({ reading }: { reading: Reading }): VNode | null {
+  if (Object.keys(reading.electricity).length || reading.mbus.length || !reading.other.length) return null;
+  return (
+    <Card title={t("Values without a name")} icon="gauge">
+      <p class="muted">{t("They are shown as the meter sends them, and are not recorded.")}</p>
+      <Facts facts={unnamed(reading)} />
+    </Card>
   );
 }
 
@@ -133,12 +163,8 @@ function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
         {electricity.power_w !== undefined && <Power live={live} power={electricity.power_w} />}
         {now && <Today now={now} />}
         <div class="stack">
-          {(electricity.energy_import_kwh ?? electricity.energy_export_kwh) !== undefined && (
-            <Card title={t("Meter totals")} icon="gauge">
-              <Register reading={reading} way="import" />
-              <Register reading={reading} way="export" />
-            </Card>
-          )}
+          <Totals reading={reading} />
+          <Unnamed reading={reading} />
           <Phases values={electricity} />
         </div>
         {capacity && <Quarter capacity={capacity} mostW={meterLimit(electricity)} stale={live.stale || !!error} />}

@@ -8,13 +8,18 @@ import { t } from "../language.js";
 import type { Live } from "../live.js";
 import { Card, usePoll } from "../ui.js";
 import { Diagnostics } from "./diagnostics.js";
-import { Facts, type Fact } from "./facts.js";
+import { Facts, unnamed, type Fact } from "./facts.js";
 import { duration, meterTime, watts } from "./format.js";
 import { describe, onChannel } from "./labels.js";
 import { Warnings } from "./state.js";
 
 const TELEGRAM_MS = 5000;
 const INTEGRITY = { gcm: t("Encrypted and verified"), crc: t("Checksum"), none: t("None") };
+/** Without a tag that was checked, encryption hides the values and does not vouch for them. */
+const UNAUTHENTICATED = {
+  crc: t("Encrypted, but not authenticated. A checksum finds damage, but not tampering."),
+  none: t("Encrypted, but not authenticated. Neither damage nor tampering is sure to be found."),
+};
 
 const getText = async (path: string): Promise<string> => (await send("GET", path)).text();
 const factsOf = (values: object): Fact[] => Object.entries(values).map(([name, value]) => describe(name, value));
@@ -53,8 +58,8 @@ function Folded({ title, facts }: { title: string; facts?: Fact[] }): VNode | nu
   ) : null;
 }
 
-function Details({ reading }: { reading: Reading }): VNode {
-  const { meter, timestamp, integrity, mbus, mbus_idle = [], power_failure_log: failures, peaks, other } = reading;
+function Details({ reading, encrypted }: { reading: Reading; encrypted?: boolean }): VNode {
+  const { meter, timestamp, integrity, mbus, mbus_idle = [], power_failure_log: failures, peaks } = reading;
   const when = (time?: string): string => (time ? meterTime(time) : t("Time unknown"));
   return (
     <Card title={t("Your meter")}>
@@ -62,7 +67,7 @@ function Details({ reading }: { reading: Reading }): VNode {
         facts={[
           ...factsOf(meter),
           [t("Meter's clock"), timestamp && meterTime(timestamp)],
-          [t("Protection"), INTEGRITY[integrity]],
+          [t("Protection"), encrypted && integrity !== "gcm" ? UNAUTHENTICATED[integrity] : INTEGRITY[integrity]],
           ...[...mbus, ...mbus_idle].map(({ type, channel, id }): Fact => [onChannel(type, channel), id]),
         ]}
       />
@@ -76,10 +81,7 @@ function Details({ reading }: { reading: Reading }): VNode {
           title={t("Peaks of earlier months")}
           facts={peaks?.history?.map((peak) => [when(peak.timestamp), watts(peak.power_w)])}
         />
-        <Folded
-          title={t("Lines without a name")}
-          facts={other.map(({ obis, values }) => [obis, `(${values.join(")(")})`])}
-        />
+        <Folded title={t("Values without a name")} facts={unnamed(reading)} />
       </div>
     </Card>
   );
@@ -92,7 +94,7 @@ export function MeterPage({ live }: { live: Live }): VNode {
       <Warnings live={live} always />
       <div class="halves">
         <div class={`stack ${live.stale ? "stale" : ""}`}>
-          {live.reading && <Details reading={live.reading} />}
+          {live.reading && <Details reading={live.reading} encrypted={live.status?.meter.encrypted} />}
           <Telegram />
         </div>
         <div class={`stack ${live.error ? "stale" : ""}`}>{live.status && <Diagnostics status={live.status} />}</div>

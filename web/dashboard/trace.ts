@@ -1,6 +1,7 @@
 export const TRACE_SECONDS = 15 * 60;
 const MAX_POINTS = 1200;
-const USUAL_PERIOD_S = 10;
+/** Assumed until the meter's own pace is known. */
+const SLOWEST_PERIOD_S = 60;
 
 export type Point = readonly [time: number, watts: number | null];
 
@@ -48,7 +49,7 @@ export class Trace {
       this.times.length = this.watts.length = 0;
     } else if (last !== undefined) {
       // The median, because readings come in a burst after a stall.
-      const period = (this.intervals.length === 5 && [...this.intervals].sort((a, b) => a - b)[2]) || USUAL_PERIOD_S;
+      const period = (this.intervals.length === 5 && [...this.intervals].sort((a, b) => a - b)[2]) || SLOWEST_PERIOD_S;
       if (this.interrupted || time - last > 3.5 * Math.max(period, 1)) this.push((last + time) / 2, null);
       this.intervals = [...this.intervals.slice(-4), time - last];
     }

@@ -32,6 +32,11 @@ export function KeyHelp(): VNode {
           </div>
         ))}
       </dl>
+      <p>
+        {t(
+          "Elsewhere, ask for the key of the customer interface or HAN port. Some meters have two: enter the encryption key first, and the page then asks for the authentication key.",
+        )}
+      </p>
     </details>
   );
 }

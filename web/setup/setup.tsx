@@ -121,7 +121,11 @@ function MeterStep({ next }: { next(how: MeterOutcome): void }): VNode {
       {meter && !readable && meter.state !== "waiting" ? (
         <Notice tone="warn">{say(meter)}</Notice>
       ) : (
-        <Waiting>{error ? t("Waiting for the dongle…") : t("This can take 10 seconds…")}</Waiting>
+        <Waiting>
+          {error
+            ? t("Waiting for the dongle…")
+            : t("This takes 10 seconds with most meters, and some minutes with a few…")}
+        </Waiting>
       )}
       <div class="row buttons">{skip}</div>
     </Step>
