@@ -92,7 +92,7 @@ export interface Kernels {
 
 export interface Line {
   readonly baud: number;
-  readonly format: "8N1" | "7E1";
+  readonly format: "8N1" | "8E1" | "7E1";
   /** Whether the receiver inverts. A P1 port's signal needs one inversion, in the circuit or here. */
   readonly inverted: boolean;
 }

@@ -5,7 +5,7 @@ import { Switch } from "./pins.js";
 
 // The binding of p1-uart.c. `open` and `configure` give the name of ESP-IDF's error, if there is one.
 const open: (pin: number, pullUp: boolean) => string | undefined = native("p1_uart_open");
-const configure: (baud: number, sevenEven: boolean, inverted: boolean) => string | undefined =
+const configure: (baud: number, seven: boolean, inverted: boolean, even: boolean) => string | undefined =
   native("p1_uart_configure");
 const read: (into: Uint8Array) => number = native("p1_uart_read");
 const overflows: () => number = native("p1_uart_overflows");
@@ -31,8 +31,8 @@ export class UartPort implements MeterPort {
     this.#openError = open(pins.receivePin, pins.pullUp);
   }
 
-  configure(line: Line): void {
-    if (!this.#openError) this.#configureError = configure(line.baud, line.format === "7E1", line.inverted);
+  configure({ baud, format, inverted }: Line): void {
+    if (!this.#openError) this.#configureError = configure(baud, format === "7E1", inverted, format !== "8N1");
   }
 
   request(on: boolean): void {

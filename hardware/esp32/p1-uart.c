@@ -19,7 +19,7 @@
 #define EVENT_QUEUE_LENGTH 32
 // A quarter of the ring, and more than most frames.
 #define WAKE_BYTES 2048
-// Longer than FIFO_THRESHOLD bytes take at 115200 baud.
+// Longer than FIFO_THRESHOLD bytes take at 115200 baud. On a slower line, each load of the FIFO wakes the script.
 #define QUIET_MS 8
 #define TASK_STACK_BYTES 2560
 // Above the script's task, and below lwIP's.
@@ -40,11 +40,11 @@ static void return_error(xsMachine *the, esp_err_t error) {
   if (error != ESP_OK) xsmcSetString(xsResult, (char *)esp_err_to_name(error));
 }
 
-static esp_err_t set_line(int baud, bool seven_even) {
+static esp_err_t set_line(int baud, bool seven, bool even) {
   const uart_config_t config = {
       .baud_rate = baud,
-      .data_bits = seven_even ? UART_DATA_7_BITS : UART_DATA_8_BITS,
-      .parity = seven_even ? UART_PARITY_EVEN : UART_PARITY_DISABLE,
+      .data_bits = seven ? UART_DATA_7_BITS : UART_DATA_8_BITS,
+      .parity = even ? UART_PARITY_EVEN : UART_PARITY_DISABLE,
       .stop_bits = UART_STOP_BITS_1,
       .flow_ctrl = UART_HW_FLOWCTRL_DISABLE,
       .source_clk = UART_SCLK_DEFAULT,
@@ -85,7 +85,7 @@ void p1_uart_open(xsMachine *the) {
   int pin = xsmcToInteger(xsArg(0));
   bool pull_up = xsmcTest(xsArg(1));
   esp_err_t error = uart_driver_install(PORT, RING_BYTES, 0, EVENT_QUEUE_LENGTH, &events, INTERRUPT_FLAGS);
-  if (!error) error = set_line(115200, false);
+  if (!error) error = set_line(115200, false, false);
   if (!error) error = uart_set_pin(PORT, UART_PIN_NO_CHANGE, pin, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE);
   if (!error) error = gpio_set_pull_mode(pin, pull_up ? GPIO_PULLUP_ONLY : GPIO_FLOATING);
   if (!error) error = uart_set_rx_full_threshold(PORT, FIFO_THRESHOLD);
@@ -95,7 +95,7 @@ void p1_uart_open(xsMachine *the) {
 }
 
 void p1_uart_configure(xsMachine *the) {
-  esp_err_t error = set_line(xsmcToInteger(xsArg(0)), xsmcTest(xsArg(1)));
+  esp_err_t error = set_line(xsmcToInteger(xsArg(0)), xsmcTest(xsArg(1)), xsmcTest(xsArg(3)));
   if (!error) error = uart_set_line_inverse(PORT, xsmcTest(xsArg(2)) ? UART_SIGNAL_RXD_INV : UART_SIGNAL_INV_DISABLE);
   if (!error) error = uart_flush_input(PORT);
   return_error(the, error);

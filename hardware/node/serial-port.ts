@@ -6,15 +6,20 @@ const REOPEN_MS = 1_000;
 // A computer's process can be held up for far longer than a dongle's.
 const BUFFER_SIZE = 1 << 20;
 
+type Parity = "none" | "even";
+
+const parityOf = ({ format }: Line): Parity => (format === "8E1" ? "even" : "none");
+
 /** A P1 cable on a serial port. It may be plugged in late, and pulled out. */
 export class SerialMeterPort implements MeterPort {
   readonly inverted = false;
   readonly adjustable = "speed";
-  readonly #create: (baudRate: number) => SerialPort;
+  readonly #create: (baudRate: number, parity: Parity) => SerialPort;
   readonly #clock: Clock;
   readonly #buffer = new ReceiveBuffer(BUFFER_SIZE);
   #line: Line = { baud: 115_200, format: "8N1", inverted: false };
   #requested = false;
+  #reopening = false;
   #port: SerialPort | undefined;
   #retry: Timer | undefined;
   #fault: string | undefined;
@@ -23,10 +28,13 @@ export class SerialMeterPort implements MeterPort {
   /** Loads the native `serialport` package, which nothing else needs. */
   static async open(path: string, clock: Clock): Promise<SerialMeterPort> {
     const { SerialPort } = await import("serialport");
-    return new SerialMeterPort((baudRate) => new SerialPort({ path, baudRate, autoOpen: false }), clock);
+    return new SerialMeterPort(
+      (baudRate, parity) => new SerialPort({ path, baudRate, parity, autoOpen: false }),
+      clock,
+    );
   }
 
-  private constructor(create: (baudRate: number) => SerialPort, clock: Clock) {
+  private constructor(create: (baudRate: number, parity: Parity) => SerialPort, clock: Clock) {
     this.#create = create;
     this.#clock = clock;
     this.#open();
@@ -61,12 +69,13 @@ export class SerialMeterPort implements MeterPort {
   close(): void {
     const port = this.#port;
     this.#port = undefined;
+    this.#reopening = false;
     this.#retry?.cancel();
     if (port?.isOpen) port.close();
   }
 
   #open(): void {
-    const port = (this.#port = this.#create(this.#line.baud));
+    const port = (this.#port = this.#create(this.#line.baud, parityOf(this.#line)));
     const fail = (what: string): void => {
       if (this.#port !== port) return;
       this.close();
@@ -91,6 +100,12 @@ export class SerialMeterPort implements MeterPort {
   #apply(): void {
     const port = this.#port;
     if (!port?.isOpen) return;
+    if (port.settings.parity !== parityOf(this.#line)) {
+      // An open port can change only its speed. The new one must wait for the old one's lock.
+      this.#port = undefined;
+      this.#reopening = true;
+      return port.close(() => this.#reopening && this.#open());
+    }
     if (port.baudRate !== this.#line.baud) port.update({ baudRate: this.#line.baud });
     // A pseudo-terminal has no modem lines, and most cables tie the request line high themselves.
     port.set({ rts: this.#requested, dtr: this.#requested }, () => {});

@@ -3,7 +3,7 @@ import { DEFAULTS } from "#modules/store/schema.js";
 import { PASSWORD, startDongle } from "#support/dongle.js";
 import { KEY, energyLine, seal, telegram } from "#support/telegrams.js";
 
-const OF_THE_METER = ["ledger", "number_forms", "authenticated"];
+const OF_THE_METER = ["ledger", "number_forms", "authenticated", "line"];
 const erase = (rig, body) => rig.request("POST", "/api/erase", { body, password: PASSWORD });
 
 describe("POST /api/erase", () => {
@@ -13,6 +13,7 @@ describe("POST /api/erase", () => {
     rig.patch({ meter: { key: KEY }, prices: { month: 9 } });
     for (const counter of [1, 2, 3, 4]) rig.feed(seal(telegram([energyLine(7)]), counter), 1000);
     storage.write("number_forms", Uint8Array.of(1, 0));
+    storage.write("line", Uint8Array.of(1, 7));
     flash.write(flash.size - 1, Uint8Array.of(1));
     const kept = () => OF_THE_METER.filter((key) => storage.read(key));
     assert.deepEqual(kept(), OF_THE_METER);

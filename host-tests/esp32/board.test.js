@@ -25,7 +25,11 @@ describe("the ESP32 board", () => {
     const { port, chip } = boot((chip) => Object.assign(chip.uart, { waiting: [1, 2, 3], overflows: 2 }));
     port.configure({ baud: 9600, format: "7E1", inverted: port.inverted });
     port.request(true);
-    assert.deepEqual([chip.uart.pin, chip.uart.pullUp, chip.uart.line], [4, true, [9600, true, true]]);
+    assert.deepEqual([chip.uart.pin, chip.uart.pullUp, chip.uart.line], [4, true, [9600, true, true, true]]);
+    port.configure({ baud: 2400, format: "8E1", inverted: false });
+    assert.deepEqual(chip.uart.line, [2400, false, false, true]);
+    port.configure({ baud: 38400, format: "8N1", inverted: true });
+    assert.deepEqual(chip.uart.line, [38400, false, true, false]);
     const into = new Uint8Array(2);
     assert.deepEqual([port.read(into), port.read(into), port.read(into), into[0]], [2, 1, 0, 3]);
     assert.deepEqual([port.overflows(), port.fault()], [2, undefined]);

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { sealWith } from "#hardware/node/seal.js";
+import { SerialMeterPort } from "#hardware/node/serial-port.js";
 import { NODE_RUN, startFirmware } from "#support/firmware.js";
 
 const KEY = "0F1E2D3C4B5A69788796A5B4C3D2E1F0";
@@ -46,5 +47,28 @@ describe("p1-dongle run --serial, on a pseudo-terminal made by socat", () => {
       await firmware.waitFor("/api/reading", ({ electricity }) => electricity.energy_import_kwh === kwh);
     }
     assert.equal(await firmware.stop(), 0);
+  });
+
+  it("opens the port anew for a line with parity, and for one without", async () => {
+    const path = join(folder, "parity");
+    await unplug?.();
+    await plug(path, 25.653);
+    const port = await SerialMeterPort.open(path, {
+      after: (ms, run) => ({ cancel: clearTimeout.bind(null, setTimeout(run, ms)) }),
+    });
+    try {
+      for (const [baud, format] of [
+        [115_200, "8N1"],
+        [2400, "8E1"],
+        [2400, "8N1"],
+      ]) {
+        port.configure({ baud, format, inverted: false });
+        await new Promise((heard) => port.watch(heard));
+        assert.equal(port.fault(), undefined);
+        assert.match(String(execFileSync("stty", ["-F", path, "speed"])), new RegExp(`^${baud}\\s`));
+      }
+    } finally {
+      port.close();
+    }
   });
 });

@@ -6,7 +6,8 @@ const LONGEST_PERIOD_MS = 60_000;
 export class Cadence {
   #at: number | undefined;
   #instant: number | undefined;
-  #interval = USUAL_PERIOD_MS;
+  // So that the first interval is believed, and a slow meter is not stale a second time.
+  #interval = LONGEST_PERIOD_MS;
   #period = USUAL_PERIOD_MS;
 
   heard(now: number, instant: number | undefined): void {

@@ -6,6 +6,7 @@ import { frozen } from "../frozen.js";
 import type { History } from "../history/history.js";
 import type { Meter, MeterListener } from "../ledger/meter.js";
 import { forgetNumberForms } from "../meter/digit-check.js";
+import { LINE_KEY } from "../meter/line-detector.js";
 import type { Refusal, SettingsStore } from "../store/settings.js";
 import { Button } from "./button.js";
 import type { Link } from "./link.js";
@@ -71,8 +72,9 @@ export class FrontPanel implements MeterListener {
       forgetNumberForms(board);
       try {
         board.storage.remove(SENSORS_KEY);
+        board.storage.remove(LINE_KEY);
       } catch (error) {
-        board.system.log(`Home Assistant's sensor ids were not erased: ${error}`);
+        board.system.log(`Home Assistant's sensor ids were not erased, or the meter's line was not: ${error}`);
       }
       board.system.restart();
     });

@@ -128,7 +128,13 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     line: {
       kind: "choice",
       initial: "auto",
-      choices: ["auto", "115200_8n1", "115200_8n1_inverted", "9600_7e1", "9600_7e1_inverted"],
+      choices: [
+        "auto",
+        ...["115200_8n1", "38400_8n1", "9600_8n1", "9600_7e1", "2400_8n1", "2400_8e1"].flatMap((name) => [
+          name,
+          `${name}_inverted`,
+        ]),
+      ],
     },
   },
   mqtt: {

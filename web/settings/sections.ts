@@ -128,10 +128,15 @@ export const SECTIONS: readonly Section[] = [
         hint: t("Automatic tries each until the meter is understood."),
         choices: [
           ["auto", t("Automatic")],
-          ["115200_8n1", "115200 baud, 8N1"],
-          ["115200_8n1_inverted", t("{0}, inverted", "115200 baud, 8N1")],
-          ["9600_7e1", "9600 baud, 7E1"],
-          ["9600_7e1_inverted", t("{0}, inverted", "9600 baud, 7E1")],
+          ...["115200_8n1", "38400_8n1", "9600_8n1", "9600_7e1", "2400_8n1", "2400_8e1"].flatMap(
+            (name): [string, string][] => {
+              const label = name.toUpperCase().replace("_", " baud, ");
+              return [
+                [name, label],
+                [`${name}_inverted`, t("{0}, inverted", label)],
+              ];
+            },
+          ),
         ],
       },
       { name: "auth_key", kind: "secret", label: t("Own authentication key"), hint: t("Luxembourg's is built in.") },
