@@ -46,7 +46,7 @@ export function jsonFormat(calendar: Calendar, head: { resolution: string }): Fo
     head: `${JSON.stringify(head).slice(0, -1)},"rows":[`,
     row(row) {
       const peak = row.measured > 0 && head.resolution !== "quarter" ? `,"peak_w":${row.peak * 4}` : "";
-      const flags = `${row.gap ? ',"gap":true' : ""}${row.open ? ',"open":true' : ""}`;
+      const flags = `${row.gap ? ',"gap":true' : ""}${row.shared ? ',"shared":true' : ""}${row.open ? ',"open":true' : ""}`;
       const text = `${comma}{"start":"${calendar.format(row.start)}"${members(row.values)}${peak}${flags}}`;
       comma = ",";
       return text;

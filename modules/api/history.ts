@@ -101,6 +101,8 @@ function capacity({ history, meter }: Parts): Response {
   if (!first) {
     const status = meter.current ? history.status : meter.status;
     if (status.state !== "recording") return unavailable(status);
+    if (meter.current?.merged?.totals)
+      return failure(503, "totals_rare", "The meter sends its totals too rarely to work out the running quarter.");
     return failure(503, "no_import", "The meter sends no import total, so a quarter's average cannot be worked out.");
   }
   if (!history.summing) return json(first);

@@ -2,13 +2,14 @@
 
 import { SECTOR_BYTES, type Board, type Timer } from "../board.js";
 import { frozen } from "../frozen.js";
-import type { Meter, MeterListener, Sample } from "../ledger/meter.js";
+import type { Merged } from "../ledger/merge.js";
+import { AWAITED_MESSAGE, type Meter, type MeterListener, type Sample } from "../ledger/meter.js";
 import type { SettingsStore } from "../store/settings.js";
 import type { Counts, LastCounts } from "../ledger/ledger.js";
 import type { Calendar } from "../ledger/calendar.js";
 import { capacityOf, type Capacity } from "./capacity.js";
 import { Chore } from "./chore.js";
-import { QUARTER_MS, type Counters } from "./log/entry.js";
+import { IMPORT, QUARTER_MS, type Counters } from "./log/entry.js";
 import { hold } from "./held-readings.js";
 import { Log } from "./log/log.js";
 import { Month } from "./month.js";
@@ -25,12 +26,16 @@ const STEP_MS = 20;
 /** Only a replay or a wild clock makes so many readings wait. Each further one then takes so many of the chore's turns. */
 const CROWDED = 8;
 const HURRIED_TURNS = 8;
+/** Totals that come rarely are those of a quarter's edge, and are sent a few seconds after it. */
+const EDGE_MS = 60_000;
 
 export interface HistoryStatus {
   readonly state: "recording" | "waiting" | "no_time" | "clock_behind" | "erasing" | "failed";
   readonly message_id: string;
   readonly message: string;
   readonly clock?: "meter" | "board";
+  /** Set where the meter's totals come too rarely for the running quarter's figures. */
+  readonly totals?: Merged["totals"];
   /** The history from before this start is made up. */
   readonly simulated?: true;
 }
@@ -94,6 +99,7 @@ export class History implements MeterListener {
       message_id: `history_${id}`,
       message,
       clock: this.#clock(),
+      totals: this.#parts.meter.latest?.merged?.totals,
       simulated: this.simulated || undefined,
     };
   }
@@ -105,7 +111,7 @@ export class History implements MeterListener {
     const sample = meter.current;
     if (!source || !sample || !this.#clock() || source.recorder.behind || this.#failedAt !== undefined)
       return undefined;
-    if (this.#chore || this.#replaced) return undefined;
+    if (this.#chore || this.#replaced || sample.merged?.totals) return undefined;
     const month = this.#monthWhole ? this.#month : undefined;
     return capacityOf(source, sample.reading, month, settings.values.capacity.limit_w);
   }
@@ -127,15 +133,22 @@ export class History implements MeterListener {
     return this.#chore && !this.#log?.endKnown ? "unknown" : lastCountsOf(this.#log?.counters);
   }
 
-  onSample({ reading }: Sample): void {
+  onSample({ reading, merged }: Sample): void {
     const { board, meter, restore } = this.#parts;
     if (this.#erasing || board.clock.now() - (this.#failedAt ?? -Infinity) < RETRY_MS) return;
     if (this.#failedAt !== undefined && !this.#chore) this.#begin(this.reopen());
     if (restore?.pending) return;
     this.#replaced = false;
-    const { time } = meter.ledger.clock;
-    if (!time) return;
+    let { time } = meter.ledger.clock;
+    if (!time || (merged && !merged.newTotals)) return;
     const counts = meter.ledger.counts(reading);
+    if (merged?.totals) {
+      const edge = Math.round(time / QUARTER_MS) * QUARTER_MS;
+      if (Math.abs(time - edge) <= EDGE_MS && counts[IMPORT]) {
+        time = edge;
+        counts[IMPORT].atEdge = true;
+      }
+    }
     if (!this.#chore) return this.#record(time, counts);
     hold(this.#held, time, counts);
     for (let turns = 0; this.#held.length > CROWDED && turns < HURRIED_TURNS; turns++) this.#chore?.hurry();
@@ -289,6 +302,7 @@ export class History implements MeterListener {
     }
     if (!meter.current || this.#replaced)
       return ["waiting", "no_reading", "Nothing is recorded until the meter is read."];
+    if (meter.current.merged?.totals === "awaited") return ["waiting", "no_totals", AWAITED_MESSAGE];
     if (!this.#clock() && meter.ledger.clock.waiting) {
       return [
         "no_time",

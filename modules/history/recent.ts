@@ -22,11 +22,11 @@ export class Recent implements MeterListener {
     this.#clock = clock;
   }
 
-  onSample({ reading }: Sample): void {
+  onSample({ reading, merged }: Sample): void {
     const second = Math.floor(this.#clock.now() / 1000);
     const wait = second - this.#newestS;
     const power = reading.electricity.power_w;
-    if (wait < STEP_S || power === undefined) return;
+    if (wait < STEP_S || power === undefined || (merged && !merged.newPower)) return;
     const at = this.#count++ % ROWS;
     this.#watts[at] = Math.round(power);
     this.#waits[at] = Math.min(wait, SPAN_S);

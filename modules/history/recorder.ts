@@ -213,6 +213,7 @@ export class Recorder {
       return last + Math.round(((count?.value ?? last) - last) * share);
     });
     const entry = this.#entryTo(edge, values);
+    if (seen[IMPORT]?.atEdge && entry.length === 4 && edge % 4 === 0) entry.peak = entry.length;
     // Only an entry within one hour can be shown while it waits.
     if ((entry.start % 4) + entry.length <= 4) this.#log.postpone(entry);
     else this.#log.append(entry);

@@ -19,6 +19,8 @@ export interface Query {
 export interface Row extends Entry {
   /** Some of its amounts are a gap's share. */
   gap: boolean;
+  /** The meter sent totals for whole hours of it, so the quarters there are even shares. */
+  shared: boolean;
   /** It holds the running quarter. */
   open: boolean;
 }
@@ -99,6 +101,10 @@ export class Rows {
   #takeGap(entry: Entry): void {
     const end = endOf(entry);
     let [from, to] = [entry.start, end];
+    if (this.#resolution === "quarter" && entry.peak > 0) {
+      for (; from < end; from++) this.#add(partOf(entry, from, from + 1), from, true);
+      return;
+    }
     if (this.#resolution === "hour" && entry.length > 0) {
       const nextHour = this.#calendar.nextStart("hour", from);
       if (end <= nextHour) return this.#add(entry, from);
@@ -118,7 +124,7 @@ export class Rows {
     if (to >= endOf(entry) || to >= this.#to) this.#spreading = undefined;
   }
 
-  #add(entry: Entry, quarter: number): void {
+  #add(entry: Entry, quarter: number, isShare = false): void {
     if (quarter < this.#from || quarter >= this.#to) return;
     let row = this.#row;
     if (!row || quarter >= this.#rowEnd) {
@@ -130,7 +136,8 @@ export class Rows {
     if (this.#inOpenEntry) addValues(row.values, entry.values);
     else addEntry(row, entry);
     addValues(this.totals, entry.values);
-    row.gap ||= entry.measured < entry.length;
+    row.gap ||= (entry.measured || entry.peak) < entry.length;
+    row.shared ||= isShare || (entry.measured === 0 && entry.peak > 0);
     row.open = this.#inOpenEntry && endOf(entry) === endOf(this.#openEntry as Entry);
   }
 }

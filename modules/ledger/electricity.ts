@@ -5,7 +5,7 @@ import { frozen } from "../frozen.js";
 import { QUANTITIES, REGISTERS } from "../p1/objects.js";
 import { ENERGY, REACTIVE_ENERGY } from "../p1/quantities.js";
 import type { MeterInfo, Reading } from "../p1/reading.js";
-import { compare, identityOf, type Identity } from "./identity.js";
+import { compare, filledIn, identityOf, type Identity } from "./identity.js";
 import { LASTING_MS, RATE, ROUNDING, STUCK_MS, firstTotal, type Moment, type Total, type Verdict } from "./total.js";
 
 export const IMPORT_NAME = "energy_import_kwh";
@@ -48,10 +48,14 @@ export class Electricity {
     this.#events = events;
   }
 
-  /** Changes the reading in place, and names in `held` each total that is not the meter's present one. */
-  judge(reading: Reading, now: Moment): Standing {
+  /**
+   * Changes the reading in place, and names in `held` each total that is not the meter's present one.
+   * A binary meter's message comes with the `identifiers` that were heard so far, and what it lacks is not lost.
+   */
+  judge(reading: Reading, now: Moment, identifiers?: MeterInfo): Standing {
     const { electricity } = reading;
     const names = Object.keys(electricity).filter(Set.prototype.has, TOTALS);
+    if (identifiers && names.length === 0) return "sound";
     const imported = electricity[IMPORT_NAME];
     const rate = rateOf(reading);
     // A meter that has counted nothing is at fault, and will come back.
@@ -65,13 +69,16 @@ export class Electricity {
     // One wild first telegram is no meter that was replaced.
     let replaced = main !== undefined && main.run !== run && samples !== 1;
 
-    const text = textOf(reading.meter);
-    if (text !== this.#text) {
-      const identity = identityOf(this.#kernels, reading.meter);
+    const text = textOf(identifiers ?? reading.meter);
+    if (text !== this.#text && !(identifiers && imported === undefined)) {
+      // Which name is the `id` depends on which have come, so a binary meter's are compared as they were sent.
+      const sent = identityOf(this.#kernels, identifiers ? { ...identifiers, model: undefined } : reading.meter);
+      let identity = identifiers ? filledIn(this.identity, sent) : sent;
       const likeness = compare(this.identity, identity, reading.integrity !== "none");
       const follows = verdict === "true" && imported !== undefined;
       if (likeness === "other" || (likeness === "unclear" && !follows && main)) {
         if (imported === 0 || (likeness === "unclear" && !main?.insists)) return withhold(reading, names);
+        identity = sent;
         this.#replace(reading, now, identity[0]);
         verdict = "true";
         replaced = true;
@@ -110,7 +117,7 @@ export class Electricity {
     }
     this.#partlyZero = zero && alive;
 
-    if (this.totals.size > names.length - unknown.length) {
+    if (this.totals.size > names.length - unknown.length && !identifiers) {
       for (const [name, total] of this.totals) {
         if (electricity[name] !== undefined) continue;
         const missedMs = now.elapsed - (total.missedAt ??= now.elapsed);

@@ -26,3 +26,9 @@ export function compare(known: Identity, sent: Identity, checked: boolean): Like
   if (checked && known.some((hash, at) => hash && sent[at] && hash !== sent[at])) return "other";
   return known.every((hash, at) => hash === sent[at]) ? "same" : "unclear";
 }
+
+/** A binary meter's names come a few at a time, so those that are known stand in for the rest, if any are shared. */
+export function filledIn(known: Identity, sent: Identity): Identity {
+  const related = !sent.some(Boolean) || sent.some((hash, at) => hash && hash === known[at]);
+  return related ? sent.map((hash, at) => hash || (known[at] ?? 0)) : sent;
+}

@@ -1,7 +1,7 @@
 // What is believed: which meter this is, each of its totals, the chosen sub-meters, and the time. It outlasts a restart.
 
 import type { Board, Kernels } from "../board.js";
-import type { Reading } from "../p1/reading.js";
+import type { MeterInfo, Reading } from "../p1/reading.js";
 import { EXPORT_NAME, Electricity, IMPORT_NAME, type Standing } from "./electricity.js";
 import { Memory, encode, type Remembered } from "./memory.js";
 import { multiply } from "./multiplier.js";
@@ -23,6 +23,8 @@ export interface Count {
   readonly start: number;
   /** Only a sub-meter has one: when it was read, or NaN if it does not say. */
   readonly readAt?: number;
+  /** The history sets it on an import total that the meter sends for a quarter's edge, and not in between. */
+  atEdge?: true;
 }
 
 /** Import, export, gas, water and heat. */
@@ -75,6 +77,11 @@ export class Ledger {
     return this.blank ? undefined : encode(this.#kernels, this.#remembered());
   }
 
+  /** The electricity meter's, by name. */
+  get totals(): Map<string, Total> {
+    return this.#electricity.totals;
+  }
+
   /** For a blank ledger, before its first reading. */
   startFrom(counts: LastCounts | undefined): void {
     this.blank = false;
@@ -89,11 +96,14 @@ export class Ledger {
     this.#scale(options.multiplier);
   }
 
-  /** Changes the reading in place. `instant` is what the clock's `instantOf` makes of its stamp. */
-  judge(reading: Reading, instant: number | undefined): Judgement {
+  /**
+   * Changes the reading in place. `instant` is what the clock's `instantOf` makes of its stamp.
+   * `identifiers` marks a binary meter's message, for which the caller has moved the clock.
+   */
+  judge(reading: Reading, instant: number | undefined, identifiers?: MeterInfo): Judgement {
     const { clock } = this;
-    clock.tick(reading.timestamp, instant);
-    const standing = this.#electricity.judge(reading, clock);
+    if (!identifiers) clock.tick(reading.timestamp, instant);
+    const standing = this.#electricity.judge(reading, clock, identifiers);
     const refused = this.submeters.judge(reading);
     if (this.#multiplier !== 1) multiply(reading, this.#multiplier);
     if (this.#memory.isDue(clock)) this.#save();
@@ -119,7 +129,8 @@ export class Ledger {
       const value = held?.includes(name) ? undefined : electricity[name];
       return total && value !== undefined ? countOf(value / factor, total, 1000 * factor) : undefined;
     });
-    for (const type of CHOSEN_TYPES) {
+    for (let index = 0; index < CHOSEN_TYPES.length; index++) {
+      const type = CHOSEN_TYPES[index];
       const { listed, believed, unit, total, readAt = NaN } = this.submeters.chosen(type) ?? {};
       const known = listed && total && believed && (unit === "m3") !== (type === "heat");
       counts.push(known ? countOf(listed.value, total, unit === "kWh" ? MJ_PER_KWH : 1000, readAt) : undefined);

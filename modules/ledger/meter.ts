@@ -5,14 +5,16 @@ import type { Diagnosis } from "../meter/diagnosis.js";
 import type { Tried } from "../meter/key-trial.js";
 import { MeterLink, type LinkOptions } from "../meter/link.js";
 import type { Received } from "../meter/receiver.js";
-import type { MbusReading, Reading } from "../p1/reading.js";
+import type { Binary, MbusReading, Reading } from "../p1/reading.js";
 import { DEFAULT_UTC_OFFSET_MIN, instantOf, isClockSet } from "../p1/timestamp.js";
 import { dsmr5Of } from "./dsmr5.js";
 import { Ledger, type LastCounts, type LedgerOptions } from "./ledger.js";
 import { replaceMemory } from "./memory.js";
+import { Merge, type Merged } from "./merge.js";
 import { withoutChannels } from "./true-text.js";
 
 export const HELD_MESSAGE = "The meter's last telegram had a total that is not believed. Try again after the next one.";
+export const AWAITED_MESSAGE = "The meter has not sent its totals yet. Some meters send them only once an hour.";
 
 export interface MeterOptions extends LinkOptions {
   readonly summerTime?: boolean;
@@ -33,15 +35,18 @@ export interface Sample {
   /** Its messages and unnamed lines are in `json` only. */
   readonly reading: Reading;
   readonly json: Uint8Array;
+  /** For a binary meter it is DSMR 5, and is made when it is first read. */
   readonly telegram: Uint8Array;
   /** Whether `telegram` is free of false totals, and may be passed on. */
   readonly sound: boolean;
-  /** Whether the reading lacks totals that the meter has, because they are not known. */
+  /** Whether the reading lacks totals that the meter has, because they are not believed or have not come yet. */
   readonly incomplete: boolean;
   /** The chosen gas meter, if the reading lists it. */
   readonly gas: MbusReading | undefined;
   /** The meter's clock in milliseconds since 1970 UTC, if it has one that is set. */
   readonly instant: number | undefined;
+  /** Only a binary meter's sample has it. */
+  readonly merged?: Merged;
 }
 
 export interface MeterListener {
@@ -73,6 +78,7 @@ export class Meter {
   /** A restore puts another in its place. */
   ledger: Ledger;
   #ledgerOptions: LedgerOptions;
+  #merge: Merge | undefined;
   readonly #board: Board;
   readonly #link: MeterLink;
   readonly #listeners = new Set<MeterListener>();
@@ -92,7 +98,8 @@ export class Meter {
       },
       onReplacing: () => (this.latest = undefined),
       onCorrected: ({ reading }) => this.ledger.correct(reading),
-      onReading: (received, instant) => this.#publish(received, instant),
+      onReading: (received, instant) =>
+        received.binary ? this.#publishPart(received.reading, received.binary, instant) : this.#publish(received, instant),
       onDamaged: (telegram) => this.#tell((listener) => listener.onDamaged?.(telegram)),
     });
   }
@@ -114,12 +121,13 @@ export class Meter {
   get status(): MeterStatus {
     const { diagnosis, detector, trial, health } = this.#link;
     const reading = this.latest?.reading;
+    const stamp = this.latest?.merged ? this.#merge?.clock?.[0] : reading?.timestamp;
     return {
       ...diagnosis,
       line: detector.line,
       encrypted: trial.verdict ? true : reading && false,
       key_verdict: trial.verdict,
-      clock: reading && (this.latest?.instant !== undefined ? "ok" : reading.timestamp ? "unset" : "none"),
+      clock: reading && (!stamp ? "none" : isClockSet(stamp) ? "ok" : "unset"),
       reading_age_s: reading && Math.floor(health.cadence.age(this.#board.clock.now()) / 1000),
     };
   }
@@ -130,7 +138,9 @@ export class Meter {
   }
 
   /** A DSMR 5 telegram made from the sample's reading. */
-  normalized({ reading, gas }: Sample): Uint8Array {
+  normalized({ reading, gas, merged }: Sample): Uint8Array {
+    // Home Assistant refuses a meter without an id, and some binary meters send none.
+    if (merged && !reading.meter.id) reading = { ...reading, meter: { ...reading.meter, id: this.#board.system.id } };
     const isSummer = (timestamp: string): boolean =>
       instantOf(timestamp.slice(0, 19), this.#ledgerOptions.utc_offset_min) > this.ledger.clock.instantOf(timestamp);
     return dsmr5Of(this.#board.kernels, reading, gas, isSummer);
@@ -146,6 +156,8 @@ export class Meter {
 
   /** New keys are tried on the last frame at once. */
   configure(options: MeterOptions): void {
+    // The values that it keeps are scaled by the old factor.
+    if ((options.multiplier ?? 1) !== this.#ledgerOptions.multiplier) this.#merge = undefined;
     this.ledger.configure((this.#ledgerOptions = forLedger(options)));
     this.#link.configure(options);
   }
@@ -159,6 +171,7 @@ export class Meter {
   replaceLedger(stored: Uint8Array): void {
     replaceMemory(this.#board, stored);
     this.ledger.clock.close();
+    this.#merge = undefined;
     this.ledger = new Ledger(this.#board, this.#ledgerOptions);
   }
 
@@ -188,6 +201,31 @@ export class Meter {
       incomplete: standing === "withheld",
       gas: ledger.submeters.chosen("gas")?.listed,
       instant: timestamp && isClockSet(timestamp) ? clock : undefined,
+    });
+    this.#tell((listener) => listener.onSample(sample));
+  }
+
+  #publishPart(reading: Reading, { identifiers }: Binary, clock: number | undefined): void {
+    const { kernels } = this.#board;
+    this.latest = undefined;
+    if (!this.#merge?.takes(identifiers)) this.#merge = new Merge(this.#board.clock);
+    const merged = this.#merge.add(this.ledger, reading, identifiers, clock);
+    if (reading.held) this.#counts.readings_held++;
+    const json = kernels.json?.(reading) ?? kernels.bytes(JSON.stringify(reading));
+    reading.other.length = 0;
+    let text: Uint8Array | undefined;
+    const textOf = (): Uint8Array => (text ??= this.normalized(sample));
+    const sample: Sample = (this.latest = {
+      reading,
+      json,
+      get telegram() {
+        return textOf();
+      },
+      sound: !merged.withheld,
+      incomplete: merged.incomplete,
+      gas: this.ledger.submeters.chosen("gas")?.listed,
+      instant: reading.timestamp && isClockSet(reading.timestamp) ? clock : undefined,
+      merged,
     });
     this.#tell((listener) => listener.onSample(sample));
   }

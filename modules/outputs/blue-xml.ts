@@ -114,8 +114,8 @@ class BlueXml implements Output, MeterListener {
     return this.#server.port === this.#parts.settings.values.blue_xml.port;
   }
 
-  onSample({ telegram, sound }: Sample): void {
-    if (sound) this.#send(telegram);
+  onSample(sample: Sample): void {
+    if (this.#server.clients > 0 && sample.sound) this.#send(sample.telegram);
   }
 
   onDamaged(telegram: Uint8Array): void {

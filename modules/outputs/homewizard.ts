@@ -2,7 +2,7 @@
 
 import type { Board } from "../board.js";
 import { frozen } from "../frozen.js";
-import { HELD_MESSAGE, type Meter, type Sample } from "../ledger/meter.js";
+import { AWAITED_MESSAGE, HELD_MESSAGE, type Meter, type Sample } from "../ledger/meter.js";
 import type { Members } from "../net/flat-json.js";
 import type { Reply, Request, Response } from "../net/http/types.js";
 import { jsonBody, MAX_JSON_BYTES } from "../net/http/json-body.js";
@@ -53,7 +53,8 @@ function basics({ board }: Parts): Response {
 // evcc reads a missing field as 0, so without a fresh and complete reading the whole request must fail.
 function whenFresh({ meter }: Parts, answer: (sample: Sample) => Response | false): Response {
   const sample = meter.current;
-  return (sample && answer(sample)) || error(503, INTERNAL, sample ? HELD_MESSAGE : meter.status.message);
+  if (!sample) return error(503, INTERNAL, meter.status.message);
+  return answer(sample) || error(503, INTERNAL, sample.merged && sample.sound ? AWAITED_MESSAGE : HELD_MESSAGE);
 }
 
 function data(parts: Parts): Response {

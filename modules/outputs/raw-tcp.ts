@@ -35,8 +35,10 @@ class RawTcp implements Output, MeterListener, Upgrade {
   onSample(sample: Sample): void {
     const { board, meter, settings } = this.#parts;
     const { normalize } = settings.values.raw_tcp;
-    if (this.#server.clients + this.#peers.size === 0 || (normalize ? sample.incomplete : !sample.sound)) return;
-    const telegram = normalize ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
+    if (this.#server.clients + this.#peers.size === 0) return;
+    // Home Assistant makes its sensors from the first telegram, so a binary meter's waits for the totals.
+    if (normalize || sample.merged ? sample.incomplete : !sample.sound) return;
+    const telegram = normalize && !sample.merged ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
     this.#server.send(new WholeMessage(telegram));
     // Binary, because a text message with a byte that is not UTF-8 ends the connection.
     for (const peer of this.#peers) peer.send(telegram, "binary");

@@ -24,7 +24,10 @@ export interface Entry {
   /** The quarters that were measured one by one. The rest of the stretch is a gap: only its sum is known. */
   measured: number;
   values: Values;
-  /** The highest import of a measured quarter, and that quarter. */
+  /**
+   * The highest import of a measured quarter, and that quarter. Where none was measured, `peak` counts the quarters
+   * that lie in hours whose totals the meter sent.
+   */
   peak: number;
   peakAt: number;
 }
@@ -56,7 +59,7 @@ export function addEntry(sum: Entry, entry: Entry): void {
   if (entry.measured > 0 && (sum.measured === 0 || entry.peak > sum.peak)) {
     sum.peak = entry.peak;
     sum.peakAt = entry.peakAt;
-  }
+  } else if (sum.measured === 0) sum.peak += entry.peak;
   sum.measured += entry.measured;
 }
 

@@ -1,7 +1,7 @@
 // Answers batteries on UDP. Each adds every answer to its output, so each gets a reading once, and only a share of it.
 
 import type { Timer, UdpSocket } from "../../board.js";
-import type { MeterListener } from "../../ledger/meter.js";
+import type { MeterListener, Sample } from "../../ledger/meter.js";
 import type { Request } from "../../net/http/types.js";
 import { gridOf } from "../grid.js";
 import type { OutputStatus } from "../outputs.js";
@@ -56,7 +56,8 @@ export class Batteries implements MeterListener {
     };
   }
 
-  onSample(): void {
+  onSample({ merged }: Sample): void {
+    if (merged && !merged.newPower) return;
     const now = this.#parts.board.clock.now();
     this.#gain = now - this.#readAt > SLOW_METER_MS ? SLOW_METER_GAIN : FAST_METER_GAIN;
     this.#readAt = now;

@@ -3,7 +3,7 @@
 
 import type { Board } from "../../board.js";
 import { frozen } from "../../frozen.js";
-import { HELD_MESSAGE, type Meter } from "../../ledger/meter.js";
+import { AWAITED_MESSAGE, HELD_MESSAGE, type Meter } from "../../ledger/meter.js";
 import { readFlatJson, type Members } from "../../net/flat-json.js";
 import { gridOf, type Grid } from "../grid.js";
 
@@ -102,10 +102,11 @@ export function call({ board, meter }: RpcParts, method: string): Outcome {
   if (!grid) return unavailable("The meter sends no power.");
   if (method === "EM.GetStatus") return powers(grid);
   // evcc reads a missing total as 0, so the whole request must fail.
-  if (sample.incomplete) return unavailable(HELD_MESSAGE);
+  if (sample.merged?.withheld ?? sample.incomplete) return unavailable(HELD_MESSAGE);
   const energy = energies(grid);
-  if (method === "EMData.GetStatus") return energy ?? unavailable("The meter sends no total of import or of export.");
-  // A meter that never sends a total can still steer a battery that asks for everything.
+  if (method === "EMData.GetStatus")
+    return energy ?? unavailable(sample.incomplete ? AWAITED_MESSAGE : "The meter sends no total of import or of export.");
+  // A meter that has sent no total can still steer a battery that asks for everything.
   return `{"cloud":{"connected":false},"em:0":${powers(grid)},"emdata:0":${energy ?? '{"id":0,"errors":["no_totals"]}'},"sys":{${mac},"restart_required":false,"cfg_rev":0,"available_updates":{}}}`;
 }
 
