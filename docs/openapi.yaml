@@ -597,7 +597,7 @@ components:
         application/json:
           schema: { $ref: "#/components/schemas/Error" }
     NoCapacity:
-      description: The code is the meter's state, the history's state, no_import or busy.
+      description: The code is the meter's state, the history's state, no_import, totals_rare or busy.
       content:
         application/json:
           schema: { $ref: "#/components/schemas/Error" }
@@ -637,7 +637,9 @@ components:
         integrity:
           type: string
           enum: [gcm, crc, none]
-          description: The strongest check that passed.
+          description: >-
+            The strongest check that passed. gcm needs a tag that verified. An encrypted message without a tag is crc if
+            its frame's check or sum was right, and else none; neither shows who sent it.
         meter:
           type: object
           additionalProperties: false
@@ -867,6 +869,7 @@ components:
               heat_gj: { type: number, minimum: 0 }
               peak_w: { type: integer, minimum: 0, description: The highest quarter-hour's average import. }
               gap: { const: true, description: It was not measured throughout. }
+              shared: { const: true, description: "The meter sent its totals hourly, so the quarters are even shares." }
               open: { const: true, description: It is still running. }
         totals:
           type: object
@@ -914,8 +917,23 @@ components:
             message: { type: string }
             line:
               type: string
-              enum: [115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted]
+              enum:
+                [
+                  115200_8n1,
+                  115200_8n1_inverted,
+                  9600_7e1,
+                  9600_7e1_inverted,
+                  2400_8n1,
+                  2400_8n1_inverted,
+                  2400_8e1,
+                  2400_8e1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                ]
             encrypted: { type: boolean }
+            binary: { const: true, description: The meter sends binary DLMS messages. }
             key_verdict:
               type: string
               enum: [right, key_missing, key_wrong, auth_key_wrong]
@@ -1037,6 +1055,11 @@ components:
             clock:
               type: string
               enum: [meter, board]
+            totals:
+              type: string
+              enum: [awaited, rare, hourly]
+              description: Set while a binary meter's totals have not come yet, or come over 2 or over 50 minutes apart.
+            totals_at: { $ref: "#/components/schemas/LocalTime" }
             simulated: { const: true, description: The history from before this start is made up. }
         system:
           type: object
@@ -1163,7 +1186,22 @@ components:
             time_server: { type: string, maxLength: 253, default: pool.ntp.org }
             multiplier: { type: integer, minimum: 1, maximum: 100000, default: 1 }
             line:
-              enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted]
+              enum:
+                [
+                  auto,
+                  115200_8n1,
+                  115200_8n1_inverted,
+                  9600_7e1,
+                  9600_7e1_inverted,
+                  2400_8n1,
+                  2400_8n1_inverted,
+                  2400_8e1,
+                  2400_8e1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                ]
               default: auto
         mqtt:
           type: object
@@ -1281,7 +1319,23 @@ components:
             time_server: { type: [string, "null"], maxLength: 253 }
             multiplier: { type: [integer, "null"], minimum: 1, maximum: 100000 }
             line:
-              enum: [auto, 115200_8n1, 115200_8n1_inverted, 9600_7e1, 9600_7e1_inverted, null]
+              enum:
+                [
+                  auto,
+                  115200_8n1,
+                  115200_8n1_inverted,
+                  9600_7e1,
+                  9600_7e1_inverted,
+                  2400_8n1,
+                  2400_8n1_inverted,
+                  2400_8e1,
+                  2400_8e1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                  null,
+                ]
         mqtt:
           type: object
           additionalProperties: false

@@ -36,6 +36,8 @@ export interface HistoryStatus {
   readonly clock?: "meter" | "board";
   /** Set where the meter's totals come too rarely for the running quarter's figures. */
   readonly totals?: Merged["totals"];
+  /** Then this is the quarter of the last ones, since a reading need not tell the time. */
+  readonly totals_at?: string;
   /** The history from before this start is made up. */
   readonly simulated?: true;
 }
@@ -94,12 +96,15 @@ export class History implements MeterListener {
 
   get status(): HistoryStatus {
     const [state, id, message] = this.#describe();
+    const totals = this.#parts.meter.latest?.merged?.totals;
+    const time = totals && this.source?.recorder.time;
     return {
       state,
       message_id: `history_${id}`,
       message,
       clock: this.#clock(),
-      totals: this.#parts.meter.latest?.merged?.totals,
+      totals,
+      totals_at: time ? this.calendar.format(Math.floor(time / QUARTER_MS)) : undefined,
       simulated: this.simulated || undefined,
     };
   }

@@ -58,6 +58,8 @@ export interface MeterListener {
 export interface MeterStatus extends Diagnosis {
   readonly line: string;
   readonly encrypted: boolean | undefined;
+  /** Set if the last reading came from a binary message. */
+  readonly binary: true | undefined;
   /** What the keys made of the last encrypted frame. */
   readonly key_verdict: string | undefined;
   readonly clock: "ok" | "unset" | "none" | undefined;
@@ -99,7 +101,9 @@ export class Meter {
       onReplacing: () => (this.latest = undefined),
       onCorrected: ({ reading }) => this.ledger.correct(reading),
       onReading: (received, instant) =>
-        received.binary ? this.#publishPart(received.reading, received.binary, instant) : this.#publish(received, instant),
+        received.binary
+          ? this.#publishPart(received.reading, received.binary, instant)
+          : this.#publish(received, instant),
       onDamaged: (telegram) => this.#tell((listener) => listener.onDamaged?.(telegram)),
     });
   }
@@ -126,6 +130,7 @@ export class Meter {
       ...diagnosis,
       line: detector.line,
       encrypted: trial.verdict ? true : reading && false,
+      binary: this.latest?.merged && true,
       key_verdict: trial.verdict,
       clock: reading && (!stamp ? "none" : isClockSet(stamp) ? "ok" : "unset"),
       reading_age_s: reading && Math.floor(health.cadence.age(this.#board.clock.now()) / 1000),

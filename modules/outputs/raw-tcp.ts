@@ -38,7 +38,8 @@ class RawTcp implements Output, MeterListener, Upgrade {
     if (this.#server.clients + this.#peers.size === 0) return;
     // Home Assistant makes its sensors from the first telegram, so a binary meter's waits for the totals.
     if (normalize || sample.merged ? sample.incomplete : !sample.sound) return;
-    const telegram = normalize && !sample.merged ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
+    const telegram =
+      normalize && !sample.merged ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
     this.#server.send(new WholeMessage(telegram));
     // Binary, because a text message with a byte that is not UTF-8 ends the connection.
     for (const peer of this.#peers) peer.send(telegram, "binary");

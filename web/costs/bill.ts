@@ -70,7 +70,7 @@ export function quartersOf(day: Row, rows: Row[]): Quarters {
   const own = rows.filter(({ start }) => start.startsWith(day.start.slice(0, 10)));
   const whOf = ({ import_kwh = 0 }: Row): number => Math.round(import_kwh * 1000);
   return {
-    wh: own.filter(({ open }) => !open).map(whOf),
+    wh: own.filter(({ open, shared }) => !open && !shared).map(whOf),
     kept: !own.length ? "none" : sum(own.map(whOf)) < whOf(day) ? "part" : "all",
   };
 }
@@ -90,7 +90,7 @@ export function excessOf(days: Row[], limitW: number, known: (day: Row) => Quart
     if (!quarters) return undefined;
     wh += sum(quarters.wh.map((each) => Math.max(0, each - limitW / 4)));
     if (quarters.kept === "none") oldDays++;
-    else if (quarters.kept === "part" || day.gap) partDays++;
+    else if (quarters.kept === "part" || day.gap || day.shared) partDays++;
   }
   return { kwh: Math.round(wh) / 1000, partDays, oldDays };
 }

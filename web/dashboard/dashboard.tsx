@@ -155,7 +155,8 @@ function Peaks({ reading: { electricity, peaks } }: { reading: Reading }): VNode
 function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
   const { electricity, messages, mbus } = reading;
   const { data: capacity, error } = usePoll<Capacity>("/api/capacity", CAPACITY_MS);
-  const now = error ? (reading.timestamp ?? capacity?.quarter_start) : capacity?.quarter_start;
+  const history = live.status?.history;
+  const now = error ? (reading.timestamp ?? history?.totals_at ?? capacity?.quarter_start) : capacity?.quarter_start;
   return (
     <>
       <Held reading={reading} />
@@ -167,7 +168,9 @@ function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
           <Unnamed reading={reading} />
           <Phases values={electricity} />
         </div>
-        {capacity && <Quarter capacity={capacity} mostW={meterLimit(electricity)} stale={live.stale || !!error} />}
+        {capacity && !history?.totals && (
+          <Quarter capacity={capacity} mostW={meterLimit(electricity)} stale={live.stale || !!error} />
+        )}
         <div class="tiles">
           {mbus.map((meter) => (
             <Mbus meter={meter} reading={reading} />

@@ -55,7 +55,7 @@ function DatePicker({ view, date, first, last }: { view: View; date: string; fir
   );
 }
 
-function Browser({ first, last }: { first: string; last: string }): VNode {
+function Browser({ first, last, until }: { first: string; last: string; until?: string }): VNode {
   const [, , named, asked = ""] = location.hash.split("/");
   const view = VIEWS.find((each) => each === named) ?? "day";
   const valid = new Date(asked).toJSON()?.slice(0, 10) === asked;
@@ -89,7 +89,7 @@ function Browser({ first, last }: { first: string; last: string }): VNode {
         </div>
         <DatePicker view={view} date={date} first={first} last={last} />
       </div>
-      <Period key={view + from} view={view} from={from} first={first} tariff={tariff} />
+      <Period key={view + from} view={view} from={from} first={first} tariff={tariff} until={until} />
       <Download path={rowsPath(RESOLUTIONS[view], from, shift(view, from, 1))} last={last} />
     </>
   );
@@ -100,7 +100,7 @@ export function HistoryPage({ live: { status, reading } }: { live: Live }): VNod
   const path = status && history?.state !== "erasing" ? "/api/history" : undefined;
   const { data: days, error, refresh } = usePoll(path, EXTENT_MS, getExtent);
   const [first, last] = [days?.[0], days?.[days.length - 1]];
-  const outdated = !!days && (!last || (reading?.timestamp?.slice(0, 10) ?? "") > last);
+  const outdated = !!days && (!last || ((history?.totals_at ?? reading?.timestamp)?.slice(0, 10) ?? "") > last);
   useEffect(() => {
     if (error || (outdated && history?.state === "recording")) refresh();
   }, [status]);
@@ -119,7 +119,7 @@ export function HistoryPage({ live: { status, reading } }: { live: Live }): VNod
         </Notice>
       )}
       {first && last ? (
-        path && <Browser first={first} last={last} />
+        path && <Browser first={first} last={last} until={history?.totals_at} />
       ) : days ? (
         <div class="card empty">
           <Icon name="bars" />

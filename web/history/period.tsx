@@ -64,9 +64,11 @@ interface Props {
   /** The history's first day. */
   first: string;
   tariff?: Tariff;
+  /** The time of the last totals, if they come rarely. */
+  until?: string;
 }
 
-export function Period({ view, from, first, tariff }: Props): VNode {
+export function Period({ view, from, first, tariff, until }: Props): VNode {
   const resolution = RESOLUTIONS[view];
   const [earlier, to] = [shift(view, from, -1), shift(view, from, 1)];
   const { data, error } = usePoll<Answer>(rowsPath(resolution, from, to), REFRESH_MS);
@@ -87,7 +89,7 @@ export function Period({ view, from, first, tariff }: Props): VNode {
   const days = resolution === "day" ? data : byDay.data;
   // A day outlasts its quarters.
   const { totals } = rows.length ? data : (days ?? data);
-  const slots = slotsOf(view, from, rows, before.data?.rows);
+  const slots = slotsOf(view, from, rows, before.data?.rows, until);
   const peak = Math.max(days?.rows[0]?.peak_w ?? 0, ...rows.map((row) => peakOf(view, row)));
   const quantities = QUANTITIES.map((each) => ({
     ...each,
@@ -127,6 +129,13 @@ export function Period({ view, from, first, tariff }: Props): VNode {
           slots={slots}
           limitW={quantity.series[0]?.[0] === "import_kwh" ? tariff?.limitW : undefined}
         />
+      )}
+      {!index && rows.some(({ shared }) => shared) && (
+        <p class="muted">
+          {t(
+            "The meter sends its totals once an hour. The hours are exact, their quarters are shared out evenly, and no peak is known.",
+          )}
+        </p>
       )}
       {!index && unseen && rows.length > 0 && (
         <p class="muted">{t("The totals include an estimate for the time that was not recorded.")}</p>

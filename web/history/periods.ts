@@ -3,7 +3,7 @@
 import { locale, t } from "../language.js";
 
 export type Amounts = Partial<Record<"import_kwh" | "export_kwh" | "gas_m3" | "water_m3" | "heat_gj", number>>;
-export type Row = Amounts & { start: string; peak_w?: number; gap?: boolean; open?: boolean };
+export type Row = Amounts & { start: string; peak_w?: number; gap?: boolean; shared?: boolean; open?: boolean };
 export interface Answer {
   rows: Row[];
   totals: Amounts;
@@ -19,6 +19,7 @@ export interface Slot {
   row?: Row;
   /** The row in the same place of the period before. */
   before?: Row;
+  quarter?: boolean;
   /** It lies after the running row, so it is no gap. */
   future?: boolean;
 }
@@ -71,7 +72,7 @@ function quarters(date: string, rows: Row[]): Slot[] {
     if (row) offset = offsetOf(row);
     const clock = new Date(time - midnight("1970-01-01", offset)).toISOString().slice(11, 16);
     const tick = ["00:00", "06:00", "12:00", "18:00"].includes(clock) ? clock : undefined;
-    slots.push({ label: first === last ? clock : `${clock} (UTC${offset})`, tick, date, row });
+    slots.push({ label: first === last ? clock : `${clock} (UTC${offset})`, tick, date, row, quarter: true });
   }
   return slots;
 }
@@ -87,7 +88,8 @@ function dates(view: View, from: string, rows: Row[]): Slot[] {
   return slots;
 }
 
-export function slotsOf(view: View, from: string, rows: Row[], rowsBefore: Row[] = []): Slot[] {
+/** `until` is the time of the last totals, for a meter that sends them too rarely to have a running row. */
+export function slotsOf(view: View, from: string, rows: Row[], rowsBefore: Row[] = [], until = ""): Slot[] {
   const slots = view === "day" ? quarters(from, rows) : dates(view, from, rows);
   const earlier = view === "day" ? [] : dates(view, shift(view, from, -1), rowsBefore);
   const running = slots.findIndex(({ row }) => row?.open);
@@ -96,17 +98,24 @@ export function slotsOf(view: View, from: string, rows: Row[], rowsBefore: Row[]
     // Quarters are paired by the clock, since one of the two days may have 23 or 25 hours.
     before:
       view === "day" ? rowsBefore.find(({ start }) => slot.label.startsWith(start.slice(11, 16))) : earlier[at]?.row,
-    future: running >= 0 && at > running,
+    future:
+      running >= 0
+        ? at > running
+        : !!until &&
+          !slot.row &&
+          `${slot.date}T${slot.quarter ? slot.label.slice(0, 5) : "23:59"}` >= until.slice(0, 16),
   }));
 }
 
 /** The highest average import of a completed quarter in the row, in W. */
 export const peakOf = (view: View, row?: Row): number =>
-  view === "day" && !row?.open ? Math.round((row?.import_kwh ?? 0) * 4000) : (row?.peak_w ?? 0);
+  view === "day" && !row?.open && !row?.shared ? Math.round((row?.import_kwh ?? 0) * 4000) : (row?.peak_w ?? 0);
 
-export const noteOf = ({ row, future }: Slot): string =>
+export const noteOf = ({ row, future, quarter }: Slot): string =>
   row
-    ? [row.gap && t("estimated"), row.open && t("still running")].filter(Boolean).join(", ")
+    ? [row.gap && (row.shared && quarter ? t("shared out") : t("estimated")), row.open && t("still running")]
+        .filter(Boolean)
+        .join(", ")
     : future
       ? t("still to come")
       : t("not recorded");

@@ -20,7 +20,9 @@ export function ClientsCard({ status, settings }: { status?: Status; settings: S
       .then(setTelegram, () => {});
   }, [status]);
 
-  const choices = normalize ? NORMALIZED : telegram && choicesFor(telegram);
+  // A binary meter's telegram is always made from its reading.
+  const converted = normalize || (!!status && "binary" in status.meter);
+  const choices = converted ? NORMALIZED : telegram && choicesFor(telegram);
   const host = status?.wifi.address ?? location.hostname;
   const lines = choices && {
     "Home Assistant (DSMR Smart Meter)": [`socket://${host}:${port}`, `DSMR version: ${choices.homeAssistant}`],
@@ -36,9 +38,14 @@ export function ClientsCard({ status, settings }: { status?: Status; settings: S
   return (
     <Card title={t("Connect a program to Raw TCP")} class="clients">
       {!lines && <p class="muted">{t("The settings for your meter appear here once it has sent a telegram.")}</p>}
-      {choices && (choices.needsNormalize || (!normalize && settings.meter?.multiplier !== 1)) && (
+      {choices && (choices.needsNormalize || (!converted && settings.meter?.multiplier !== 1)) && (
         <Notice tone="warn" silent>
           {t("Some of these programs refuse or misread your meter's telegrams. Switch on “Convert to DSMR 5”.")}
+        </Notice>
+      )}
+      {status?.history?.totals === "awaited" && (
+        <Notice tone="info" silent>
+          {t("The stream starts once the meter has sent its totals. That can take an hour.")}
         </Notice>
       )}
       {Object.entries(lines || {}).map(([client, text]) => (

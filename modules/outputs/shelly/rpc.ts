@@ -105,7 +105,9 @@ export function call({ board, meter }: RpcParts, method: string): Outcome {
   if (sample.merged?.withheld ?? sample.incomplete) return unavailable(HELD_MESSAGE);
   const energy = energies(grid);
   if (method === "EMData.GetStatus")
-    return energy ?? unavailable(sample.incomplete ? AWAITED_MESSAGE : "The meter sends no total of import or of export.");
+    return (
+      energy ?? unavailable(sample.incomplete ? AWAITED_MESSAGE : "The meter sends no total of import or of export.")
+    );
   // A meter that has sent no total can still steer a battery that asks for everything.
   return `{"cloud":{"connected":false},"em:0":${powers(grid)},"emdata:0":${energy ?? '{"id":0,"errors":["no_totals"]}'},"sys":{${mac},"restart_required":false,"cfg_rev":0,"available_updates":{}}}`;
 }
