@@ -15,6 +15,15 @@ const month = (name, count) => Array.from({ length: count }, (_, at) => row(`${n
 const centsBy = (lines) => Object.fromEntries(lines.map(({ item, cents }) => [item, cents]));
 
 describe("a bill", () => {
+  it("takes no surcharge from quarters that are shared out, and counts their day as one that lacks some", () => {
+    const day = row("2026-04-01", { import_kwh: 9, shared: true });
+    assert.deepEqual(quartersOf(day, [{ ...day, gap: true }]).wh, []);
+    assert.deepEqual(
+      excessOf([day], 3000, () => undefined),
+      { kwh: 0, partDays: 1, oldDays: 0 },
+    );
+  });
+
   it("charges each amount at its price, and credits export", () => {
     const days = [
       row("2026-04-01", { import_kwh: 8.345, export_kwh: 4, gas_m3: 1.5, water_m3: 0.2, heat_gj: 0.05 }),
