@@ -921,16 +921,16 @@ components:
                 [
                   115200_8n1,
                   115200_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
                   9600_7e1,
                   9600_7e1_inverted,
                   2400_8n1,
                   2400_8n1_inverted,
                   2400_8e1,
                   2400_8e1_inverted,
-                  9600_8n1,
-                  9600_8n1_inverted,
-                  38400_8n1,
-                  38400_8n1_inverted,
                 ]
             encrypted: { type: boolean }
             binary: { const: true, description: The meter sends binary DLMS messages. }
@@ -1191,16 +1191,16 @@ components:
                   auto,
                   115200_8n1,
                   115200_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
                   9600_7e1,
                   9600_7e1_inverted,
                   2400_8n1,
                   2400_8n1_inverted,
                   2400_8e1,
                   2400_8e1_inverted,
-                  9600_8n1,
-                  9600_8n1_inverted,
-                  38400_8n1,
-                  38400_8n1_inverted,
                 ]
               default: auto
         mqtt:
@@ -1324,16 +1324,16 @@ components:
                   auto,
                   115200_8n1,
                   115200_8n1_inverted,
+                  38400_8n1,
+                  38400_8n1_inverted,
+                  9600_8n1,
+                  9600_8n1_inverted,
                   9600_7e1,
                   9600_7e1_inverted,
                   2400_8n1,
                   2400_8n1_inverted,
                   2400_8e1,
                   2400_8e1_inverted,
-                  9600_8n1,
-                  9600_8n1_inverted,
-                  38400_8n1,
-                  38400_8n1_inverted,
                   null,
                 ]
         mqtt:
