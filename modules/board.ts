@@ -51,11 +51,11 @@ export interface Kernels {
   /** The index of `first`, directly followed by `second` if that is given, wholly within [from, to); else -1. */
   find(bytes: Uint8Array, from: number, to: number, first: number, second?: number): number;
   /**
-   * The first index in [from, to) at which one of the patterns starts, or -1. A pattern is its length, and then a mask
-   * and a value for each byte. It may run past `to`, and also matches where it is cut short by the end of `bytes`.
-   * A board without this reads no binary meter.
+   * The first index in [from, to) at which one of the patterns starts, or -1. Patterns are lower-case hex with spaces
+   * between them, and after the first byte a "." stands for any digit. One may run past `to`, and also matches where
+   * the end of `bytes` cuts it short. A board without this reads no binary meter.
    */
-  findPattern?(bytes: Uint8Array, from: number, to: number, patterns: Uint8Array): number;
+  findPattern?(bytes: Uint8Array, from: number, to: number, patterns: string): number;
   /** Describes the line that starts at `from`. It fills the caller's object, so that a line leaves little garbage. */
   scanLine(bytes: Uint8Array, from: number, into: ScannedLine): void;
   /**

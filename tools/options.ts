@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import { kernels } from "../hardware/node/kernels.js";
-import { parseKey } from "../modules/p1/key.js";
+import { findKey, LUXEMBOURG_AUTH_KEY, parseKey } from "../modules/p1/key.js";
 import { EXIT_WRONG_CALL, Failure } from "./failure.js";
 
 export function integerIn(min: number, max: number): (text: string) => number {
@@ -21,4 +21,11 @@ export function readKey(text: string | undefined, role: "key" | "auth_key"): Uin
   const parsed = parseKey(kernels, text, role);
   if ("key" in parsed) return parsed.key;
   throw new Failure(`--${role.replace("_", "-")}: ${parsed.error}`, EXIT_WRONG_CALL);
+}
+
+/** Published captures use Luxembourg's authentication key as their key. Beside another authentication key, that is meant. */
+export function readKeyBeside(key: string | undefined, authKey: string | undefined): Uint8Array | undefined {
+  const isLuxembourgs = (text: string): boolean => findKey(text, "key").digits === LUXEMBOURG_AUTH_KEY;
+  const meant = key !== undefined && authKey !== undefined && isLuxembourgs(key) && !isLuxembourgs(authKey);
+  return readKey(key, meant ? "auth_key" : "key");
 }

@@ -26,7 +26,9 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
   ["meter_too_long", t("The meter's telegrams are too long. Ask your grid operator to shorten its list.")],
   [
     "meter_unreadable",
-    t("Frames arrive, but they are not P1 text. Ask your grid operator whether the port can be set to DSMR."),
+    t(
+      "Frames arrive, but they are not P1 text or a DLMS notification. Ask your grid operator whether the port can be set to DSMR.",
+    ),
   ],
   [
     "meter_key_missing",
@@ -48,6 +50,24 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
     "meter_plain_refused",
     t(
       "A plain telegram was refused, because this meter has sent encrypted ones. If it no longer encrypts, or was replaced, remove the key.",
+    ),
+  ],
+  [
+    "meter_untagged_refused",
+    t(
+      "A frame without a tag was refused, because this meter has sent authenticated ones. If the meter was replaced, remove the key and enter it again.",
+    ),
+  ],
+  [
+    "meter_layout_unknown",
+    t(
+      "The meter sends a list whose layout is not known. Its values are shown as they came, without names. Please report this meter.",
+    ),
+  ],
+  [
+    "meter_scaler_unknown",
+    t(
+      "The meter sends numbers whose scale is not known. They are shown as they came, without names. Please report this meter.",
     ),
   ],
   ["meter_replayed", t("A frame was refused as a replay. Check that nothing sits between the meter and the dongle.")],

@@ -2,6 +2,7 @@ import { createCipheriv, createHash } from "node:crypto";
 import { ghash } from "@noble/ciphers/_polyval";
 import type { Kernels } from "../../modules/board.js";
 import { asciiFromHex, scanLine, splitLine } from "./lines.js";
+import { findPattern } from "./patterns.js";
 
 /** A reflected CRC of 16 bits, whose start value also inverts the result. */
 function reflectedCrc(polynomial: number, start: number): (bytes: Uint8Array) => number {
@@ -32,6 +33,7 @@ export const kernels: Kernels = {
     while (at >= 0 && second !== undefined && bytes[at + 1] !== second) at = range.indexOf(first, at + 1);
     return at;
   },
+  findPattern,
   scanLine,
   splitLine,
   asciiFromHex,

@@ -4,6 +4,7 @@ import TextEncoder from "text/encoder";
 import type { Kernels } from "../../modules/board.js";
 
 const find: Kernels["find"] = native("p1_bytes_find");
+const findPattern: Required<Kernels>["findPattern"] = native("p1_bytes_find_pattern");
 const scanLine: Kernels["scanLine"] = native("p1_lines_scan");
 const splitLine: Kernels["splitLine"] = native("p1_lines_split");
 const asciiFromHex: Kernels["asciiFromHex"] = native("p1_lines_ascii_from_hex");
@@ -27,6 +28,7 @@ const sha256: (bytes: Uint8Array) => ArrayBuffer = native("p1_crypt_sha256");
 
 export class XsKernels implements Kernels {
   readonly #crc = new CRC16(0x8005, 0, true, true);
+  #x25: CRC16 | undefined;
   readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   readonly #encoder = new TextEncoder();
 
@@ -35,14 +37,20 @@ export class XsKernels implements Kernels {
   readonly splitLine = splitLine;
   readonly asciiFromHex = asciiFromHex;
 
+  findPattern(bytes: Uint8Array, from: number, to: number, patterns: string): number {
+    return findPattern(bytes, from, to, patterns);
+  }
+
   crc16(bytes: Uint8Array): number {
     this.#crc.reset();
     return this.#crc.checksum(bytes);
   }
 
-  // Few meters need it, so its table of 512 bytes is not kept.
+  // Few meters need it, so its table of 512 bytes is made at the first use.
   crcX25(bytes: Uint8Array): number {
-    return new CRC16(0x1021, 0xffff, true, true).checksum(bytes) ^ 0xffff;
+    const crc = (this.#x25 ??= new CRC16(0x1021, 0xffff, true, true));
+    crc.reset();
+    return crc.checksum(bytes) ^ 0xffff;
   }
 
   text(bytes: Uint8Array): string {

@@ -32,6 +32,45 @@ void p1_bytes_find(xsMachine *the) {
   }
 }
 
+static int digit_of(char digit) { return digit >= 'a' ? digit - 'a' + 10 : digit - '0'; }
+
+static const char *next_pattern(const char *pattern) {
+  while (*pattern && *pattern++ != ' ') continue;
+  return pattern;
+}
+
+static bool matches(const char *pattern, const uint8_t *at, const uint8_t *end) {
+  for (int i = 0; pattern[i] > ' ' && at + i / 2 < end; i++) {
+    if (pattern[i] != '.' && digit_of(pattern[i]) != (i & 1 ? at[i / 2] & 0x0F : at[i / 2] >> 4)) return false;
+  }
+  return true;
+}
+
+void p1_bytes_find_pattern(xsMachine *the) {
+  int from = xsmcToInteger(xsArg(1));
+  int to = xsmcToInteger(xsArg(2));
+  const char *patterns = xsmcToString(xsArg(3));
+  uint8_t *bytes;
+  xsUnsignedValue length;
+  xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
+
+  uint8_t firsts[32] = {0};
+  for (const char *pattern = patterns; pattern[0] && pattern[1]; pattern = next_pattern(pattern)) {
+    uint8_t first = digit_of(pattern[0]) * 16 + digit_of(pattern[1]);
+    firsts[first >> 3] |= 1 << (first & 7);
+  }
+  if (to > (int)length) to = length;
+  xsmcSetInteger(xsResult, -1);
+  for (int at = from < 0 ? 0 : from; at < to; at++) {
+    if (!(firsts[bytes[at] >> 3] & 1 << (bytes[at] & 7))) continue;
+    for (const char *pattern = patterns; *pattern; pattern = next_pattern(pattern)) {
+      if (!matches(pattern, bytes + at, bytes + length)) continue;
+      xsmcSetInteger(xsResult, at);
+      return;
+    }
+  }
+}
+
 // The length of the UTF-8 sequence at `at`, or minus the length of what is there instead (Unicode, table 3-7).
 static int sequence_length(const uint8_t *at, const uint8_t *end) {
   uint8_t lead = *at;

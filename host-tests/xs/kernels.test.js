@@ -45,6 +45,11 @@ describe("the kernels on XS, given read-only views at any offset", () => {
     );
   });
 
+  it("find a pattern as Node's do, also one that the end of the bytes cuts short", () => {
+    const patterns = fc.constantFrom("7ea.", "0f....7e 7e0f", "a0.f..a0 0f0f0f 7e", "0f.0");
+    return agree("findPattern", sample(bytesFrom(0x0f, 0x7e, 0xa0, 0xa8), fc.nat(6), fc.nat(14), patterns));
+  });
+
   const parts = ["(", ")", ")(", "*", ".", "0", "17", "123456", "kW", "1-0:", "\r", "\n", "\r\n", '"', "\\", "\0", "é"];
   const piece = fc.array(fc.constantFrom(...parts), { maxLength: 4 }).map((list) => list.join(""));
   const number = fc.stringMatching(/^\d{0,9}\.?\d{0,5}(\*k?W?)?$/);

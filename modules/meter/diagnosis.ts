@@ -2,6 +2,7 @@
 
 import { frozen } from "../frozen.js";
 import { MAX_FRAME_BYTES } from "../p1/framer.js";
+import type { Binary } from "../p1/reading.js";
 import type { FaultKind } from "./faults.js";
 import { DWELL_MS } from "./line-detector.js";
 import type { Refusal } from "./replay-check.js";
@@ -15,7 +16,7 @@ export interface Diagnosis {
   readonly message: string;
 }
 
-export type Trouble = FaultKind | Refusal | "digits_wrong";
+export type Trouble = FaultKind | Refusal | "digits_wrong" | "untagged_refused";
 
 /** Ages are in milliseconds, and Infinity for never. */
 export interface Symptoms {
@@ -32,6 +33,8 @@ export interface Symptoms {
   readonly streak: number;
   readonly searching: boolean;
   readonly portFault: string | undefined;
+  /** What was not known of a binary message lately. */
+  readonly unknown?: Binary["unknown"];
 }
 
 /** One bad frame may be the line's doing, so it takes this many in a row to blame a key or the cable. */
@@ -49,6 +52,7 @@ const DAMAGED: Diagnosis = frozen({
 const TROUBLES: Readonly<Record<Trouble, Diagnosis>> = frozen({
   crc_wrong: DAMAGED,
   crc_missing: DAMAGED,
+  frame_damaged: DAMAGED,
   digits_wrong: DAMAGED,
   cut: DAMAGED,
   too_long: {
@@ -59,7 +63,8 @@ const TROUBLES: Readonly<Record<Trouble, Diagnosis>> = frozen({
   unreadable: {
     state: "noise",
     message_id: "meter_unreadable",
-    message: "Frames arrive, but they are not P1 text. Ask your grid operator whether the port can be set to DSMR.",
+    message:
+      "Frames arrive, but they are not P1 text or a DLMS notification. Ask your grid operator whether the port can be set to DSMR.",
   },
   key_missing: {
     state: "key_missing",
@@ -87,6 +92,13 @@ const TROUBLES: Readonly<Record<Trouble, Diagnosis>> = frozen({
       "A plain telegram was refused, because this meter has sent encrypted ones. If it no longer encrypts, or was " +
       "replaced, remove the key.",
   },
+  untagged_refused: {
+    state: "stale",
+    message_id: "meter_untagged_refused",
+    message:
+      "A frame without a tag was refused, because this meter has sent authenticated ones. If the meter was " +
+      "replaced, remove the key and enter it again.",
+  },
   replayed: {
     state: "stale",
     message_id: "meter_replayed",
@@ -108,6 +120,14 @@ export function diagnose(symptoms: Symptoms): Diagnosis {
     const needsStreak = hadReading || advice.state === "key_wrong" || advice.state === "crc_errors";
     if (advice.state === "stale") return fresh ? { ...advice, state: "ok" } : advice;
     if (trouble === "key_missing" || streak >= (needsStreak ? CONVINCING : 1)) return advice;
+  }
+  if (fresh && symptoms.unknown) {
+    const what = symptoms.unknown === "layout" ? "a list whose layout" : "numbers whose scale";
+    return {
+      state: "ok",
+      message_id: `meter_${symptoms.unknown}_unknown`,
+      message: `The meter sends ${what} is not known. Those values are under "other", as they came. Please report this meter.`,
+    };
   }
   if (fresh) return { state: "ok", message_id: "meter_ok", message: "The meter is being read." };
   if (portFault)

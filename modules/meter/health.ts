@@ -1,15 +1,20 @@
 // Counts what arrives and what goes wrong, and explains it.
 
 import { frozen } from "../frozen.js";
+import type { Binary } from "../p1/reading.js";
 import { Cadence } from "./cadence.js";
 import { CONVINCING, diagnose, stateOf, type Diagnosis, type Trouble } from "./diagnosis.js";
 
 // A Smarty may take 8 s over one frame, so silence shorter than that does not end it.
 export const FRAME_TIMEOUT_MS = 8_500;
 
+// Some lists come only once an hour.
+const UNKNOWN_LASTS_MS = 65 * 60_000;
+
 const COUNTED_AS = frozen({
   crc_wrong: "crc_errors",
   crc_missing: "crc_errors",
+  frame_damaged: "crc_errors",
   digits_wrong: "crc_errors",
   cut: "frames_cut",
   too_long: "frames_too_long",
@@ -18,6 +23,7 @@ const COUNTED_AS = frozen({
   key_wrong: "key_wrong",
   auth_key_wrong: "auth_key_wrong",
   plain_refused: "plain_refused",
+  untagged_refused: "plain_refused",
   replayed: "replays_refused",
 } as const satisfies Record<Trouble, string>);
 
@@ -30,6 +36,7 @@ export class Health {
   #trouble: Trouble | undefined;
   #troubleAt = -Infinity;
   #streak = 0;
+  #unknown: { what: Binary["unknown"]; until: number } | undefined;
 
   constructor(now: number) {
     this.#frameAt = now;
@@ -48,12 +55,17 @@ export class Health {
       streak: this.#streak,
       searching,
       portFault,
+      unknown: now < (this.#unknown?.until ?? 0) ? this.#unknown?.what : undefined,
     });
   }
 
   heardFrame(now: number, noise: number): void {
     this.#frameAt = now;
     this.#noiseAtFrame = noise;
+  }
+
+  heardUnknown(what: Binary["unknown"], now: number): void {
+    this.#unknown = { what, until: now + UNKNOWN_LASTS_MS };
   }
 
   refused(trouble: Trouble, now: number): void {

@@ -1,6 +1,7 @@
 import type { Clock } from "../board.js";
 import { startsWith } from "../p1/gcm.js";
-import type { Outcome, Receiver, ReceiverOptions } from "./receiver.js";
+import type { Fault } from "./faults.js";
+import type { Outcome, Received, Receiver, ReceiverOptions } from "./receiver.js";
 
 export type KeyVerdict = "right" | "key_missing" | "key_wrong" | "auth_key_wrong";
 
@@ -9,6 +10,12 @@ export interface Tried {
   readonly verdict: KeyVerdict | "unknown";
   /** Whether storing these keys loses none that works. */
   readonly harmless: boolean;
+}
+
+interface Proven {
+  readonly keys: ReceiverOptions;
+  /** Undefined for a frame without a tag, which any authentication key fits. */
+  readonly verified: boolean | undefined;
 }
 
 // An older frame still gives a verdict, but its values would pass for live ones.
@@ -28,7 +35,7 @@ export class KeyTrial {
   readonly #clock: Clock;
   #frame: Uint8Array | undefined;
   #frameAt = 0;
-  #proven: { keys: ReceiverOptions; verified: boolean } | undefined;
+  #proven: Proven | undefined;
 
   constructor(receiver: Receiver, clock: Clock) {
     this.#receiver = receiver;
@@ -56,7 +63,7 @@ export class KeyTrial {
   }
 
   /** Gives the receiver its new options. The outcome is the last frame's under them, where that is news. */
-  change(options: ReceiverOptions): { keyChanged: boolean; outcome?: Outcome } {
+  change(options: ReceiverOptions): { keyChanged: boolean; outcome?: Received | Fault } {
     const old = this.#receiver.options;
     this.#receiver.options = options;
     const keyChanged = !same(old.key, options.key);
@@ -107,13 +114,17 @@ export class KeyTrial {
     const { kind } = outcome;
     this.verdict = kind === "key_missing" || kind === "key_wrong" || kind === "auth_key_wrong" ? kind : "right";
     if (outcome.kind !== "reading") return false;
-    this.#proven = { keys: this.#receiver.options, verified: outcome.reading.integrity === "gcm" };
+    this.#proven = {
+      keys: this.#receiver.options,
+      verified: outcome.untagged ? undefined : outcome.reading.integrity === "gcm",
+    };
     return true;
   }
 
-  #compare({ keys, verified }: { keys: ReceiverOptions; verified: boolean }, options: ReceiverOptions): KeyVerdict {
+  #compare({ keys, verified }: Proven, options: ReceiverOptions): KeyVerdict {
     if (!options.key) return "key_missing";
     if (!same(keys.key, options.key)) return "key_wrong";
+    if (verified === undefined) return "right";
     // After an unverified frame, only the next can judge a new authentication key.
     const receiver = this.#receiver;
     const fails = same(receiver.authKeyOr(keys.authKey), receiver.authKeyOr(options.authKey)) !== verified;

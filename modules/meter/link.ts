@@ -55,6 +55,7 @@ export class MeterLink {
   #closed = false;
   #tried: Received | undefined;
   #line: string | undefined;
+  #sendsPower = false;
 
   constructor(board: Board, options: LinkOptions, owner: LinkOwner) {
     this.#board = board;
@@ -146,7 +147,7 @@ export class MeterLink {
   #dueAt(): number {
     if (this.#poll) return Infinity;
     const { pending } = this.#receiver;
-    return Math.min(this.detector.dueAt(pending), pending ? this.health.byteAt + FRAME_TIMEOUT_MS : Infinity);
+    return Math.min(this.detector.dueAt(this.#inFrame), pending ? this.health.byteAt + FRAME_TIMEOUT_MS : Infinity);
   }
 
   /** Says whether work is left. */
@@ -155,7 +156,7 @@ export class MeterLink {
     let drained = !this.#backlog;
     for (let step = 0; step < STEPS_PER_TURN; step++) {
       if (drained && this.#fill(now) === 0 && !(receiver.pending && this.#silent(now))) {
-        if (this.detector.check(now, receiver.pending)) while (receiver.next(true));
+        if (this.detector.check(now, this.#inFrame)) while (receiver.next(true));
         return false;
       }
       if (receiver.pending && !this.#owner.makeRoom()) break;
@@ -167,6 +168,11 @@ export class MeterLink {
       break;
     }
     return true;
+  }
+
+  /** Only a search asks, so a line that works is spared the look. */
+  get #inFrame(): boolean {
+    return this.detector.searching && this.#receiver.inFrame;
   }
 
   #silent(now: number): boolean {
@@ -187,9 +193,11 @@ export class MeterLink {
     const { kind } = outcome;
     if (kind !== "cut") {
       this.health.heardFrame(now, this.#receiver.noise);
-      this.detector.heardFrame();
-      if (kind !== "too_long") this.#counts.frames++;
+      // With the wrong parity, a frame's first bytes may still come through.
+      if (kind !== "frame_damaged") this.detector.heardFrame();
+      if (kind !== "too_long" && kind !== "part") this.#counts.frames++;
     }
+    if (kind === "part") return;
     if (kind === "reading") {
       // Checking the digits is as much work again as parsing.
       if (outcome.reading.integrity === "none" && outcome.telegram.length > LONG_BYTES) this.#tried = outcome;
@@ -201,17 +209,23 @@ export class MeterLink {
   }
 
   #admit(received: Received, now: number): void {
-    const { reading, counter } = received;
+    const { reading, counter, binary } = received;
     this.#tried = undefined;
     const instant = reading.timestamp === undefined ? undefined : this.#owner.instantOf(reading.timestamp);
     if (counter !== undefined) this.#counts.frames_decrypted++;
+    // Whoever cuts the tag off a frame can change its values.
+    if (received.untagged && this.#replay.authenticated) return this.health.refused("untagged_refused", now);
     const refusal = this.#replay.check(reading.integrity === "gcm", counter, instant);
     if (refusal) return this.health.refused(refusal, now);
-    const digits = reading.integrity === "none" ? this.#digits.check(received.telegram) : "good";
+    const digits = reading.integrity === "none" && !binary ? this.#digits.check(received.telegram) : "good";
     if (digits === "damaged") return this.health.refused("digits_wrong", now);
     if (digits === "corrected") this.#owner.onCorrected(received);
     if (counter === undefined) this.trial.forget();
-    this.health.cadence.heard(now, instant);
+    if (binary?.unknown) this.health.heardUnknown(binary.unknown, now);
+    // A list of totals comes between two lists of powers, and says nothing of how often those do.
+    const paces = !binary || reading.electricity.power_w !== undefined;
+    if (paces || !this.health.cadence.isFresh(now)) this.#sendsPower = paces;
+    if (paces === this.#sendsPower) this.health.cadence.heard(now, instant);
     this.health.note(undefined, now);
     this.#counts.readings++;
     this.#owner.onReading(received, instant);

@@ -2,7 +2,12 @@ import type { Kernels } from "../board.js";
 import { BANG, SLASH } from "../p1/ascii.js";
 import type { ByteTail } from "../p1/byte-tail.js";
 import { openFrame, type Opened } from "../p1/decryptor.js";
-import { TAG_BYTES, splitFrame, type Sealed } from "../p1/envelope.js";
+import { Notification } from "../p1/dlms/axdr.js";
+import { HDLC_FLAG } from "../p1/dlms/hdlc.js";
+import { Joiner } from "../p1/dlms/joiner.js";
+import { readMessage } from "../p1/dlms/message.js";
+import { openFramed } from "../p1/dlms/starts.js";
+import { ENVELOPE_TAG, TAG_BYTES, TITLE_BYTES, readEnvelope, splitFrame, type Sealed } from "../p1/envelope.js";
 import { Framer } from "../p1/framer.js";
 import { applyKeystream } from "../p1/gcm.js";
 import { LUXEMBOURG_AUTH_KEY } from "../p1/key.js";
@@ -14,6 +19,9 @@ import type { Fault } from "./faults.js";
 
 /** The line end and the tag. In an unverified frame that was cut short, the next frame starts among them. */
 const BEHIND_CRC_BYTES = 2 + TAG_BYTES;
+
+/** Noise can look like a short notification. Without a check or a known layout, it takes this many values. */
+const CONVINCING_VALUES = 3;
 
 export interface ReceiverOptions {
   readonly key?: Uint8Array;
@@ -41,7 +49,8 @@ export interface Received {
   binary?: Binary;
 }
 
-export type Outcome = Received | Fault;
+/** `part` is a good frame that does not end a binary message. */
+export type Outcome = Received | Fault | { kind: "part" };
 
 export interface ReceiverEvents {
   /** Sees each whole encrypted frame, as a view that is valid during the call. */
@@ -52,7 +61,7 @@ export interface ReceiverEvents {
 
 const identity = ({ meter }: Reading): string => meter.id ?? meter.model ?? "";
 
-/** Bytes in, readings and faults out: the framer, the decryptor, the CRC and the parser in a row. */
+/** Bytes in, readings and faults out: the framer, the decryptor, the checks and the parsers in a row. */
 export class Receiver {
   options: ReceiverOptions;
   onSealed: ReceiverEvents["onSealed"];
@@ -65,6 +74,9 @@ export class Receiver {
   /** Which of the two CRCs that was, and whether the telegram since then had the other. */
   #sendsX25: boolean | undefined;
   #switching = false;
+  #joiner: Joiner | undefined;
+  /** Whether the last encrypted message came in frames with a check. */
+  #checked = false;
 
   constructor(kernels: Kernels, options: ReceiverOptions, events?: ReceiverEvents) {
     this.#kernels = kernels;
@@ -80,7 +92,12 @@ export class Receiver {
   }
 
   get pending(): boolean {
-    return this.#framer.pending;
+    return this.#framer.pending || (this.#joiner?.pending ?? false);
+  }
+
+  /** Whether a frame or a message has begun. */
+  get inFrame(): boolean {
+    return this.#framer.inFrame || (this.#joiner?.pending ?? false);
   }
 
   /** Offers the buffer's free space to `read`. Call `next` until it gives nothing before filling again. */
@@ -96,10 +113,19 @@ export class Receiver {
   next(flush = false): Outcome | undefined {
     const framer = this.#framer;
     const frame = framer.next(flush);
-    if (!frame || !("bytes" in frame)) return frame;
-    const outcome = frame.kind === "plain" ? this.#plain(frame.bytes) : this.open(frame.bytes);
+    if (!frame) return flush && this.#joiner?.abandon() ? { kind: "cut" } : undefined;
+    if (!("bytes" in frame)) return frame;
+    if (frame.kind === "framed") return this.#framed(frame.bytes);
+    this.#checked = false;
+    const outcome =
+      frame.kind === "plain"
+        ? this.#plain(frame.bytes)
+        : frame.kind === "bare"
+          ? this.#binary(frame.bytes, "none")
+          : this.open(frame.bytes);
     const wrapper = frame.kind === "sealed" && frame.bytes[0] === SLASH ? splitFrame(frame.bytes).wrapper : undefined;
     if (outcome.kind === "reading") {
+      if (outcome.binary && outcome.reading.integrity === "none" && framer.interrupted()) return { kind: "cut" };
       framer.accept(frame.kind === "sealed" && !wrapper && outcome.reading.integrity !== "gcm" ? BEHIND_CRC_BYTES : 0);
     } else if (wrapper && checkCrcAt(this.#kernels, frame.bytes, wrapper.bang).verdict === "good") {
       // It came whole, so there is no other frame to look for in its ciphertext.
@@ -110,7 +136,7 @@ export class Receiver {
   }
 
   /** Tries the keys on one whole encrypted frame. An authentic reading's is left decrypted, and any other as it was. */
-  open(frame: Uint8Array): Outcome {
+  open(frame: Uint8Array): Received | Fault {
     const { key } = this.options;
     if (!key) return { kind: "key_missing" };
     const sealed = splitFrame(frame);
@@ -134,7 +160,43 @@ export class Receiver {
     return authKey ?? (this.#kernels.fromHex(LUXEMBOURG_AUTH_KEY) as Uint8Array);
   }
 
-  #decrypt(sealed: Sealed, key: Uint8Array): Outcome {
+  #framed(frame: Uint8Array): Outcome {
+    const piece = openFramed(this.#kernels, frame);
+    const joiner = (this.#joiner ??= new Joiner());
+    if (!piece) {
+      joiner.abandon();
+      return { kind: this.#framer.interrupted() ? "cut" : "frame_damaged" };
+    }
+    // One flag may end this frame and start the next.
+    this.#framer.accept(frame[0] === HDLC_FLAG ? 1 : 0);
+    const message = joiner.add(piece);
+    if (typeof message === "string") return { kind: message };
+    if (message[0] !== ENVELOPE_TAG) return this.#binary(message, "crc");
+    const envelope = message[1] === TITLE_BYTES ? readEnvelope(message, 0) : "no";
+    if (envelope === "no") return { kind: "unreadable" };
+    if (envelope === "maybe" || envelope.length !== message.length) return { kind: "cut" };
+    this.#checked = true;
+    const outcome = this.open(message);
+    this.onSealed?.(message, outcome);
+    return outcome;
+  }
+
+  #binary(bytes: Uint8Array, integrity: Integrity, title?: Uint8Array): Received | Fault {
+    const notification = new Notification();
+    const state = notification.read(bytes);
+    if (state === "too_long") return { kind: state };
+    // An envelope's length has shown that no segment is missing.
+    if (state === "short" && !title) return { kind: "cut" };
+    if (state !== "whole" || notification.end !== bytes.length) return { kind: "unreadable" };
+    const offset = this.options.utcOffsetMin ?? DEFAULT_UTC_OFFSET_MIN;
+    const { reading, binary } = readMessage(this.#kernels, notification, title, integrity, offset);
+    const doubtful = integrity === "none" && binary.unknown === "layout" && reading.other.length < CONVINCING_VALUES;
+    return doubtful && !notification.date
+      ? { kind: "unreadable" }
+      : { kind: "reading", reading, telegram: bytes, binary };
+  }
+
+  #decrypt(sealed: Sealed, key: Uint8Array): Received | Fault {
     const kernels = this.#kernels;
     const { acceptUnverified, ignoreCrc } = this.options;
     const opened = openFrame(kernels, sealed, key, this.authKeyOr(this.options.authKey), ignoreCrc);
@@ -145,13 +207,20 @@ export class Receiver {
     if (opened.kind === "damaged") {
       return { kind: "crc_wrong", checksum: checkCrc(kernels, telegram), telegram, sealed: true };
     }
-    if (telegram[0] !== SLASH) return { kind: "unreadable" };
+    const untagged = opened.kind === "untagged";
+    if (telegram[0] !== SLASH) {
+      const integrity = opened.kind === "authentic" ? "gcm" : this.#checked ? "crc" : "none";
+      const outcome = this.#binary(telegram, integrity, sealed.iv.subarray(0, TITLE_BYTES));
+      return outcome.kind === "reading" ? { ...outcome, counter: sealed.counter, untagged } : outcome;
+    }
     if (opened.kind === "authentic") this.onAuthentic?.(sealed.counter);
     const reading = this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");
-    return "kind" in reading ? reading : { kind: "reading", reading, telegram, counter: sealed.counter };
+    if ("kind" in reading) return reading;
+    const received: Received = { kind: "reading", reading, telegram, counter: sealed.counter };
+    return untagged ? { ...received, untagged } : received;
   }
 
-  #plain(bytes: Uint8Array): Outcome {
+  #plain(bytes: Uint8Array): Received | Fault {
     const checksum = checkCrc(this.#kernels, bytes);
     const good = checksum.verdict === "good";
     const { ignoreCrc } = this.options;

@@ -1,12 +1,15 @@
 import type { Kernels } from "../board.js";
 import { BANG, LF, SLASH, isText } from "./ascii.js";
+import { findStart, NOTIFICATION, PATTERN_BYTES } from "./dlms/starts.js";
 import { SECURITY, type Sealed } from "./envelope.js";
-import { gcmDecrypt } from "./gcm.js";
+import { applyKeystream, gcmDecrypt } from "./gcm.js";
 import { checkCrc, checkCrcAt, formatCrc, readHeader, type Checksum } from "./telegram.js";
 
 export type Opened =
   | { kind: "authentic"; telegram: Uint8Array }
-  /** The tag fails but the telegram's own CRC passes. */
+  /** The frame has no tag, and the key gives a notification, or a telegram whose CRC passes. */
+  | { kind: "untagged"; telegram: Uint8Array }
+  /** The tag fails, but the key gives one of those two. */
   | { kind: "auth_key_wrong"; telegram: Uint8Array }
   /** The key gives a telegram, which the line has changed. */
   | { kind: "damaged"; telegram: Uint8Array }
@@ -23,6 +26,8 @@ export function openFrame(
   authKey: Uint8Array,
   ignoreCrc = false,
 ): Opened {
+  if (sealed.tag.length === 0)
+    return judge(kernels, applyKeystream(kernels, key, sealed.iv, sealed.ciphertext), "untagged");
   const associated = new Uint8Array(1 + authKey.length);
   associated[0] = SECURITY;
   associated.set(authKey, 1);
@@ -33,8 +38,16 @@ export function openFrame(
     const header = wrapper.frame.subarray(0, wrapper.body);
     return unwrap(kernels, header, telegram, authentic, ignoreCrc && authentic ? { verdict: "absent" } : onWire);
   }
-  if (authentic) return { kind: "authentic", telegram };
-  if (checkCrc(kernels, telegram).verdict === "good") return { kind: "auth_key_wrong", telegram };
+  return authentic ? { kind: "authentic", telegram } : judge(kernels, telegram, "auth_key_wrong");
+}
+
+/** Judges the key by the plaintext alone. One wrong key in five million gives the start of a notification. */
+function judge(kernels: Kernels, telegram: Uint8Array, kind: "untagged" | "auth_key_wrong"): Opened {
+  if (telegram.length >= PATTERN_BYTES && findStart(kernels, telegram, 0, 1, NOTIFICATION) === 0)
+    return { kind, telegram };
+  // A tag that a damaged security byte has turned into text lies behind the last line.
+  const ends = kind !== "untagged" || telegram[telegram.length - LAST_LINE_BYTES] === BANG;
+  if (ends && checkCrc(kernels, telegram).verdict === "good") return { kind, telegram };
   const legible = telegram[0] === SLASH && readHeader(kernels, telegram, 0) === "certain";
   return legible ? { kind: "damaged", telegram } : { kind: "key_wrong" };
 }

@@ -1,4 +1,5 @@
-// A DLMS general-glo-ciphering frame: DB 08, system title, length, 30, frame counter, ciphertext, tag.
+// A DLMS general-glo-ciphering frame: DB 08, system title, length, security byte, frame counter, ciphertext,
+// and a tag if the security byte is 30. With 20 or 21 there is none.
 // Some meters wrap it in a telegram's outline: a header line, a blank line, 00 for no system title, the rest as above,
 // then "!" and a CRC. The ciphertext then holds the data lines alone.
 
@@ -10,6 +11,8 @@ export const TAG_BYTES = 12;
 /** Security suite 0, encrypted and authenticated. */
 export const SECURITY = 0x30;
 
+/** Encrypted only. Its lowest bit is the suite, and both suites encrypt alike. */
+const NO_TAG = 0x20;
 const LENGTH_AT = 2 + TITLE_BYTES;
 const COUNTER_BYTES = 4;
 
@@ -31,7 +34,9 @@ export function readEnvelope(bytes: Uint8Array, at: number): Envelope | "no" | "
   if (bytes.length <= at + securityAt) return "maybe";
   const low = bytes[at + securityAt - 1];
   const content = extra === 2 ? bytes[at + LENGTH_AT + 1] * 256 + low : low;
-  if (bytes[at + securityAt] !== SECURITY || content < 1 + COUNTER_BYTES + TAG_BYTES) return "no";
+  const security = bytes[at + securityAt];
+  // Without a tag, as many bytes are the least that a message takes.
+  if ((security !== SECURITY && (security & ~1) !== NO_TAG) || content < 1 + COUNTER_BYTES + TAG_BYTES) return "no";
   return { length: securityAt + content, counterAt: securityAt + 1 };
 }
 
@@ -41,7 +46,9 @@ export function readWrapped(bytes: Uint8Array, body: number): Envelope | "no" | 
   // Where DB 08 and a title would have begun.
   const at = body + 1 - LENGTH_AT;
   const envelope = readEnvelope(bytes, at);
-  return typeof envelope === "string" ? envelope : { length: at + envelope.length, counterAt: at + envelope.counterAt };
+  if (typeof envelope === "string") return envelope;
+  if (bytes[at + envelope.counterAt - 1] !== SECURITY) return "no";
+  return { length: at + envelope.length, counterAt: at + envelope.counterAt };
 }
 
 /** From a header's line end, past the blank line. */
@@ -62,6 +69,7 @@ export interface Sealed {
   readonly iv: Uint8Array;
   readonly counter: number;
   readonly ciphertext: Uint8Array;
+  /** Empty if the frame has none. */
   readonly tag: Uint8Array;
   /** For a wrapped frame: all its bytes, where its blank line ends, and where its "!" is. */
   readonly wrapper?: { readonly frame: Uint8Array; readonly body: number; readonly bang: number };
@@ -74,11 +82,12 @@ export function splitFrame(frame: Uint8Array): Sealed {
   const iv = new Uint8Array(TITLE_BYTES + COUNTER_BYTES);
   if (!body) iv.set(frame.subarray(2, LENGTH_AT));
   iv.set(frame.subarray(counterAt, counterAt + COUNTER_BYTES), TITLE_BYTES);
+  const tagAt = frame[counterAt - 1] === SECURITY ? length - TAG_BYTES : length;
   return {
     iv,
     counter: new DataView(iv.buffer).getUint32(TITLE_BYTES),
-    ciphertext: frame.subarray(counterAt + COUNTER_BYTES, length - TAG_BYTES),
-    tag: frame.subarray(length - TAG_BYTES, length),
+    ciphertext: frame.subarray(counterAt + COUNTER_BYTES, tagAt),
+    tag: frame.subarray(tagAt, length),
     wrapper: body ? { frame, body, bang: length } : undefined,
   };
 }

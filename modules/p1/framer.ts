@@ -1,6 +1,10 @@
 import type { Kernels } from "../board.js";
 import { BANG, LF, SLASH, isText } from "./ascii.js";
 import type { ByteTail } from "./byte-tail.js";
+import { toHex } from "../hex.js";
+import { NOTIFICATION_TAG, Notification } from "./dlms/axdr.js";
+import { PREFIX_BYTES } from "./dlms/hdlc.js";
+import { BINARY, FRAMED, PATTERN_BYTES, findStart, isFramed, readFramedStart } from "./dlms/starts.js";
 import { ENVELOPE_TAG, LF_TO_BODY, TITLE_BYTES, isUnmistakable, readEnvelope, readWrapped } from "./envelope.js";
 import { RingBuffer } from "./ring-buffer.js";
 import { MAX_HEADER_BYTES, readHeader, telegramEnd } from "./telegram.js";
@@ -14,8 +18,16 @@ const MAX_LOOSE_TRIES = 8;
 /** One search looks at this many. The longest ciphertext has 64 slashes on average, and this lies far beyond chance. */
 export const MAX_FALSE_STARTS = 128;
 
+/** After so many messages without a frame around them, and no frame between, the meter is taken to send none. */
+const BARE_DOUBTED = 3;
+/** How much of its start a bare notification is compared with, to see whether the next has begun. */
+const HEAD_BYTES = 8;
+
+/** Text; an encrypted frame; an HDLC or M-Bus frame; a notification with nothing around it. */
+type Kind = "plain" | "sealed" | "framed" | "bare";
+
 /** `bytes` is a view of the buffer, valid until the next `fill`. */
-export type Frame = { kind: "plain" | "sealed"; bytes: Uint8Array } | { kind: "cut" | "too_long" };
+export type Frame = { kind: Kind; bytes: Uint8Array } | { kind: "cut" | "too_long" };
 
 /**
  * Finds frames in a stream of bytes, holding at most one frame. Unless the caller accepts a frame, the search goes on
@@ -28,7 +40,7 @@ export class Framer {
   readonly #kernels: Kernels;
   readonly #ring: RingBuffer;
   /** The kind of frame that starts at the front of the buffer. */
-  #open: "plain" | "sealed" | undefined;
+  #open: Kind | undefined;
   /** Its length, once known. */
   #length = 0;
   /** Where its "!" is due, if it is a sealed frame wrapped in a telegram's outline. */
@@ -41,6 +53,14 @@ export class Framer {
   #explained = 0;
   /** Starts among those bytes that only loosely look like a header. */
   #looseTries = 0;
+  /** How far it has been searched for an HDLC or M-Bus frame. Infinity spares that search while the meter sends none. */
+  #framedSearched = 0;
+  /** What measures it, if it is a bare notification. */
+  #notification: Notification | undefined;
+  /** What looks like a message on its own may be the inside of a damaged frame. So many more are passed over. */
+  #doubted = 0;
+  /** A start up to here follows on a good frame or on silence, and so is inside no frame. */
+  #cleanAt = 0;
 
   constructor(kernels: Kernels, initialBytes?: number, tail?: ByteTail) {
     this.#kernels = kernels;
@@ -50,6 +70,12 @@ export class Framer {
   /** Whether bytes are waiting for the rest of their frame. */
   get pending(): boolean {
     return this.#ring.length > 0;
+  }
+
+  /** As `pending`, but not for the few bytes of noise that may yet start a binary frame. */
+  get inFrame(): boolean {
+    const first = this.pending && this.#ring.view()[0];
+    return this.#open !== undefined || first === SLASH || first === ENVELOPE_TAG;
   }
 
   fill(read: (into: Uint8Array) => number): number {
@@ -68,7 +94,11 @@ export class Framer {
     if (!kind) return undefined;
     const bytes = this.#ring.view();
     const broken =
-      kind === "plain" ? this.#measure(bytes, flush) : this.#bang > 0 && this.#measureWrapped(bytes, flush);
+      kind === "plain"
+        ? this.#measure(bytes, flush)
+        : kind === "bare"
+          ? this.#measureBare(bytes, flush)
+          : this.#bang > 0 && this.#measureWrapped(bytes, flush);
 
     if (this.#length > 0 && this.#length <= Math.min(bytes.length, MAX_FRAME_BYTES)) {
       this.#offered = true;
@@ -85,7 +115,12 @@ export class Framer {
 
   /** The frame just offered was good: go on after its end, or with its last bytes if no check has covered them. */
   accept(unchecked = 0): void {
-    this.#leave(this.#length - unchecked, unchecked);
+    const framed = this.#open === "framed";
+    this.#leave(this.#length - unchecked, this.#length);
+    this.#cleanAt = unchecked;
+    if (framed) return;
+    this.#framedSearched = Infinity;
+    this.#doubted = 0;
   }
 
   /** Whether another frame starts inside the one just offered, which was therefore cut short. */
@@ -97,9 +132,10 @@ export class Framer {
   #leave(drop: number, explained: number): void {
     this.#ring.drop(drop);
     this.#explained = Math.max(0, explained - drop);
-    this.#open = undefined;
+    this.#open = this.#notification = undefined;
     this.#offered = false;
-    this.#length = this.#bang = this.#endSearched = this.#startSearched = 0;
+    this.#cleanAt = -1;
+    this.#length = this.#bang = this.#endSearched = this.#startSearched = this.#framedSearched = 0;
   }
 
   /** Drops bytes up to the next start, or up to what may yet become one. False if it has stopped at too many false ones. */
@@ -107,8 +143,13 @@ export class Framer {
     if (!this.pending) return true;
     const bytes = this.#ring.view();
     let left = MAX_FALSE_STARTS;
-    let at = this.#candidate(bytes, 0, bytes.length, true);
-    for (; at >= 0 && left-- > 0; at = this.#candidate(bytes, at + 1, bytes.length, true)) {
+    let at =
+      bytes[0] === SLASH || (bytes[0] === ENVELOPE_TAG && bytes[1] === TITLE_BYTES) ? 0 : this.#anyStart(bytes, 0);
+    for (; at >= 0 && left-- > 0; at = this.#anyStart(bytes, at + 1)) {
+      if (bytes[at] !== SLASH && bytes[at] !== ENVELOPE_TAG) {
+        if (this.#stopsAtBinary(bytes, at, flush)) break;
+        continue;
+      }
       let start = bytes[at] === SLASH ? readHeader(this.#kernels, bytes, at) : readEnvelope(bytes, at);
       if (start === "certain") {
         const body = this.#kernels.find(bytes, at, bytes.length, LF) + LF_TO_BODY;
@@ -116,6 +157,7 @@ export class Framer {
         if (wrapped !== "no" && (wrapped !== "maybe" || !flush)) start = wrapped;
       }
       if (start === "no" || (start === "maybe" && flush)) continue;
+      if (this.#doubted && bytes[at] !== SLASH && start !== "maybe" && this.#doubts(at)) continue;
       if (at >= this.#explained) this.#looseTries = 0;
       else if (start === "loose" && ++this.#looseTries > MAX_LOOSE_TRIES) continue;
       if (start !== "maybe") this.#open = typeof start === "string" ? "plain" : "sealed";
@@ -125,10 +167,47 @@ export class Framer {
       break;
     }
     if (at < 0) at = bytes.length - (!flush && bytes[bytes.length - 1] === ENVELOPE_TAG ? 1 : 0);
+    if (at === 0) return left >= 0;
     this.#ring.drop(at);
     this.noise += Math.max(0, at - this.#explained);
-    this.#explained = flush && !this.pending ? 0 : Math.max(0, this.#explained - at);
+    const silence = flush && !this.pending;
+    this.#explained = silence ? 0 : Math.max(0, this.#explained - at);
+    this.#cleanAt = silence ? 0 : Math.max(-1, this.#cleanAt - at);
     return left >= 0;
+  }
+
+  #anyStart(bytes: Uint8Array, from: number): number {
+    const text = this.#candidate(bytes, from, bytes.length, true);
+    const binary = text === from ? -1 : findStart(this.#kernels, bytes, from, text < 0 ? bytes.length : text, BINARY);
+    return binary < 0 ? text : binary;
+  }
+
+  /** Opens the frame at a match of BINARY, if it is one. Also true while that is not yet known. */
+  #stopsAtBinary(bytes: Uint8Array, at: number, flush: boolean): boolean {
+    if (at + PATTERN_BYTES > bytes.length) return !flush;
+    const first = bytes[at];
+    if (first === NOTIFICATION_TAG) {
+      if (!this.#doubts(at)) this.#open = "bare";
+    } else if (isFramed(first)) {
+      const length = readFramedStart(this.#kernels, bytes, at);
+      if (typeof length === "string") return length === "maybe" && !flush;
+      this.#open = "framed";
+      this.#length = length;
+      this.#framedSearched = 0;
+      this.#doubted = BARE_DOUBTED;
+    } else {
+      // Some programs save a message with the end of its frame's header before it.
+      if (at <= this.#cleanAt) this.#cleanAt = at + PREFIX_BYTES;
+      this.#doubted = BARE_DOUBTED;
+    }
+    return this.#open !== undefined;
+  }
+
+  /** Whether a message that starts here is passed over, because no check would cover it though the meter sends one. */
+  #doubts(at: number): boolean {
+    if (this.#doubted === 0 || at <= this.#cleanAt) return false;
+    if (at >= this.#explained) this.#doubted--;
+    return true;
   }
 
   #candidate(bytes: Uint8Array, from: number, to: number, plainToo: boolean): number {
@@ -163,8 +242,38 @@ export class Framer {
     return false;
   }
 
+  /** Finds a bare notification's length. True if it is none, or if the next one starts in it. */
+  #measureBare(bytes: Uint8Array, flush: boolean): boolean {
+    const notification = (this.#notification ??= new Notification());
+    const state = notification.read(bytes);
+    if (state === "too_long") this.#length = Infinity;
+    if (state !== "whole" && state !== "short") return true;
+    const end = state === "whole" ? notification.end : bytes.length;
+    // The invoke id's last two bytes count up.
+    const head = toHex(bytes.subarray(0, HEAD_BYTES));
+    const next = findStart(this.#kernels, bytes, 1, end, `${head.slice(0, 6)}....${head.slice(10)}`);
+    if (next >= 0 && next + HEAD_BYTES <= bytes.length) return true;
+    if (state === "whole" && (next < 0 || flush)) this.#length = end;
+    return false;
+  }
+
+  #holdsFramed(bytes: Uint8Array, to: number): boolean {
+    const kernels = this.#kernels;
+    let at = findStart(kernels, bytes, Math.max(1, this.#framedSearched), to, FRAMED);
+    for (let left = MAX_FALSE_STARTS; at >= 0; at = findStart(kernels, bytes, at + 1, to, FRAMED)) {
+      const length = readFramedStart(kernels, bytes, at);
+      if (length === "maybe") break;
+      if (length !== "no" || left-- === 0) return true;
+    }
+    this.#framedSearched = at < 0 ? to : at;
+    return false;
+  }
+
   #holdsStart(bytes: Uint8Array, to: number, plainToo: boolean): boolean {
+    if (this.#framedSearched < to && this.#holdsFramed(bytes, to)) return true;
     const inText = this.#open === "plain";
+    // The data of a binary frame may look like any other start.
+    if (!inText && this.#open !== "sealed") return false;
     let at = this.#candidate(bytes, Math.max(1, this.#startSearched), to, plainToo);
     for (let left = MAX_FALSE_STARTS; at >= 0; at = this.#candidate(bytes, at + 1, to, plainToo)) {
       if (left-- === 0) return true;
@@ -182,7 +291,7 @@ export class Framer {
     const garbled = this.#open === "plain" && bytes.subarray(-64).filter(isText).length < 56;
     this.#startSearched = 0;
     const cut = garbled || (this.#open === "plain" && this.#holdsStart(bytes, MAX_FRAME_BYTES, true));
-    this.#leave(1, garbled ? 0 : Math.max(this.#length, bytes.length));
+    this.#leave(1, garbled ? 0 : Math.max(this.#open === "bare" ? 0 : this.#length, bytes.length));
     return { kind: cut ? "cut" : "too_long" };
   }
 }

@@ -57,24 +57,32 @@ export function parseWithin(
   integrity: Integrity,
   utcOffsetMin: number,
 ): Reading | undefined {
-  const reading: Reading = { timestamp: undefined, integrity, meter: {}, electricity: {}, mbus: [], other: [] };
-  const draft: Draft = {
+  const draft = startDraft(steps, kernels, integrity, utcOffsetMin);
+  const lastLine = kernels.find(telegram, 0, telegram.length, LF, BANG);
+  const end = lastLine < 0 ? telegram.length : lastLine + 1;
+  const start = kernels.find(telegram, 0, end, LF) + 1 || end;
+  const model = kernels.text(telegram.subarray(1, Math.min(start, 1 + MAX_MODEL_BYTES))).trim();
+  if (model) draft.reading.meter.model = model;
+  readLines(draft, telegram, start, end);
+  return draft.steps < -MAX_SKIPPED_LINES ? undefined : finishDraft(draft);
+}
+
+export function startDraft(steps: number, kernels: Kernels, integrity: Integrity, utcOffsetMin: number): Draft {
+  return {
     kernels,
     utcOffsetMin,
-    reading,
+    reading: { timestamp: undefined, integrity, meter: {}, electricity: {}, mbus: [], other: [] },
     channels: [],
     tariffs: 0,
     steps,
     room: MAX_NAMED_BYTES,
     otherRoom: MAX_OTHER_BYTES,
   };
-  const lastLine = kernels.find(telegram, 0, telegram.length, LF, BANG);
-  const end = lastLine < 0 ? telegram.length : lastLine + 1;
-  const start = kernels.find(telegram, 0, end, LF) + 1 || end;
-  const model = kernels.text(telegram.subarray(1, Math.min(start, 1 + MAX_MODEL_BYTES))).trim();
-  if (model) reading.meter.model = model;
-  readLines(draft, telegram, start, end);
-  if (draft.steps < -MAX_SKIPPED_LINES) return undefined;
+}
+
+/** Adds what follows from all lines together. */
+export function finishDraft(draft: Draft): Reading {
+  const { reading } = draft;
   if (draft.unread && draft.steps >= 0) readStandIns(draft, draft.unread);
 
   if (reading.timestamp === undefined) delete reading.timestamp;
@@ -148,7 +156,7 @@ function readLine(draft: Draft, telegram: Uint8Array, at: number, { next, odd }:
 }
 
 /** Notes a line that may yet give a value, or that shows a set to be incomplete. */
-function setAside(draft: Draft, object: Entry, groups: string[], kept: Unread["kept"]): void {
+export function setAside(draft: Draft, object: Entry, groups: string[], kept: Unread["kept"]): void {
   const { shape } = object;
   const lone = groups.length === 1 || (groups.length === 2 && !(groups[0] && groups[1])) ? groups[0] || groups[1] : "";
   const group = lone && lone.length <= MAX_UNREAD_LENGTH ? lone : "";
@@ -159,7 +167,7 @@ function setAside(draft: Draft, object: Entry, groups: string[], kept: Unread["k
   if (matters && (draft.unread ??= []).length < MAX_UNREAD_LINES) draft.unread.push({ object, group, kept });
 }
 
-function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
+export function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
   if (object.shape) return SHAPES[object.shape](draft, groups, object);
   const { electricity } = draft.reading;
   const { name, quantity } = object;
@@ -171,7 +179,7 @@ function readObject(draft: Draft, object: Entry, groups: string[]): boolean {
   return true;
 }
 
-function keep(draft: Draft, obis: string, values: string[], cost: number): Unread["kept"] {
+export function keep(draft: Draft, obis: string, values: string[], cost: number): Unread["kept"] {
   const { other } = draft.reading;
   if (cost > draft.otherRoom || values.length > MAX_GROUPS || other.length >= MAX_OTHER_LINES) {
     omit(draft.reading);

@@ -6,7 +6,7 @@ import { describeFault, type FaultKind } from "../../modules/meter/faults.js";
 import { Receiver, type Outcome } from "../../modules/meter/receiver.js";
 import { restoreWire } from "../capture/restore.js";
 import { EXIT_UNREADABLE, Failure, reasonOf } from "../failure.js";
-import { integerIn, readKey } from "../options.js";
+import { integerIn, readKey, readKeyBeside } from "../options.js";
 
 interface Flags {
   readonly key?: string;
@@ -54,7 +54,7 @@ function writeLine(stream: Writable, line: string): Promise<unknown> {
 
 async function decode(file: string, flags: Flags): Promise<void> {
   const receiver = new Receiver(kernels, {
-    key: readKey(flags.key, "key"),
+    key: readKeyBeside(flags.key, flags.authKey),
     authKey: readKey(flags.authKey, "auth_key"),
     acceptUnverified: flags.acceptUnverified,
     ignoreCrc: flags.ignoreCrc,
@@ -76,6 +76,7 @@ async function decode(file: string, flags: Flags): Promise<void> {
   let found = 0;
   let good = 0;
   for await (const outcome of outcomesOf(restoreWire(input()), receiver)) {
+    if (outcome.kind === "part") continue;
     found++;
     if (outcome.kind === "reading") {
       good++;
