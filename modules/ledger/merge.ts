@@ -138,12 +138,14 @@ export class Merge {
     });
     const known = merged[IMPORT_NAME] !== undefined;
     const wait = known && this.#partial ? Math.max(...this.#waits, last ? now - last.at : 0) : 0;
+    const power = values.get("power_w");
+    const powerless = merged.power_w === undefined && now < (power ? endOf(power) + STUCK_MS : this.#since + MINUTE_MS);
     return {
       newPower,
       newTotals: counted || !(known || awaited),
       totals: !known && awaited ? "awaited" : wait > HOURLY_MS ? "hourly" : wait > RARE_MS ? "rare" : undefined,
       withheld,
-      incomplete: withheld || awaited || (merged.power_w === undefined && now - this.#since < MINUTE_MS),
+      incomplete: withheld || awaited || powerless,
     };
   }
 

@@ -54,7 +54,8 @@ function basics({ board }: Parts): Response {
 function whenFresh({ meter }: Parts, answer: (sample: Sample) => Response | false): Response {
   const sample = meter.current;
   if (!sample) return error(503, INTERNAL, meter.status.message);
-  return answer(sample) || error(503, INTERNAL, sample.merged && sample.sound ? AWAITED_MESSAGE : HELD_MESSAGE);
+  const lack = sample.reading.electricity.power_w === undefined ? "The meter sends no power." : AWAITED_MESSAGE;
+  return answer(sample) || error(503, INTERNAL, sample.merged && sample.sound ? lack : HELD_MESSAGE);
 }
 
 function data(parts: Parts): Response {
