@@ -71,7 +71,7 @@ export class MeterLink {
     });
     this.health = new Health(board.clock.now());
     this.trial = new KeyTrial(this.#receiver, board.clock);
-    this.detector = new LineDetector(board.port);
+    this.detector = new LineDetector(board.port, board);
     this.#replay = new ReplayCheck(board);
     this.#digits = new DigitCheck(board);
     this.configure(options);
@@ -190,6 +190,9 @@ export class MeterLink {
   }
 
   #handle(outcome: Outcome, now: number): void {
+    // 7E1 drops each byte's top bit, and a binary message without a check would not show that.
+    const doubtful = outcome.kind === "unreadable" || (outcome.kind === "reading" && outcome.binary);
+    if (doubtful && this.detector.line.includes("7e1")) return;
     const { kind } = outcome;
     if (kind !== "cut") {
       this.health.heardFrame(now, this.#receiver.noise);
