@@ -4,19 +4,19 @@ import { hostname } from "node:os";
 import type { Board, MeterPort, System } from "../../modules/board.js";
 import { keepLine } from "../../modules/log-tail.js";
 import { BridgePort } from "../simulator/bridge-port.js";
+import type { SimulatedName } from "../simulator/catalogue.js";
 import { FACTORY_FILE, chipOn, keptId } from "../simulator/chip.js";
 import type { Files } from "../simulator/files.js";
-import { METERS, SMARTY_KEY, type MeterName } from "../simulator/meters.js";
 import { SimulatedMeter } from "../simulator/simulated-meter.js";
 import { SimulatedWifi } from "../simulator/simulated-wifi.js";
 import { clock } from "./clock.js";
 import { kernels } from "./kernels.js";
 import { NodeNetwork } from "./network.js";
-import { sealWith } from "./seal.js";
+import { sealOf } from "./seal.js";
 import { SerialMeterPort } from "./serial-port.js";
 
 export type Source =
-  | { readonly kind: "simulated"; readonly meter: MeterName }
+  | { readonly kind: "simulated"; readonly meter: SimulatedName }
   | { readonly kind: "serial"; readonly path: string }
   | { readonly kind: "bridge"; readonly address: string; readonly port: number };
 
@@ -70,7 +70,7 @@ async function openPort(source: Source, network: NodeNetwork): Promise<MeterPort
     case "bridge":
       return new BridgePort({ network, clock, address: source.address, port: source.port, lookup: network.lookup });
     case "simulated": {
-      const seal = METERS[source.meter].encrypted ? sealWith(SMARTY_KEY) : undefined;
+      const seal = sealOf(source.meter);
       return new SimulatedMeter({ meter: source.meter, clock, utcMs: Date.now(), seal, fixedLine: true });
     }
   }

@@ -6,12 +6,12 @@ function lastSunday(year: number, month: number): number {
 }
 
 /** The European Union changes its clocks at 01:00 UTC on the last Sundays of March and October. */
-function isSummer(utcMs: number): boolean {
+export function isSummer(utcMs: number): boolean {
   const year = new Date(utcMs).getUTCFullYear();
   return utcMs >= lastSunday(year, 2) && utcMs < lastSunday(year, 9);
 }
 
-function wallClock(utcMs: number, offsetMin: number): Date {
+export function wallClock(utcMs: number, offsetMin: number): Date {
   return new Date(utcMs + offsetMin * 60_000 + (isSummer(utcMs) ? HOUR_MS : 0));
 }
 

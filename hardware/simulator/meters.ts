@@ -7,13 +7,16 @@ export const SMARTY_KEY = "5A1C3E7092B4D6F81B3D5F7A9CBEE024";
 
 export type MeterName = "smarty" | "e360" | "dsmr5" | "dsmr4" | "dsmr2" | "emucs";
 
-export interface MeterModel extends Pick<Line, "baud" | "format"> {
-  readonly header: string;
+export interface Sender extends Pick<Line, "baud" | "format"> {
   readonly periodMs: number;
   /** The offset of its clock from UTC in winter. */
   readonly offsetMin: number;
-  readonly crc: boolean;
   readonly encrypted: boolean;
+}
+
+export interface MeterModel extends Sender {
+  readonly header: string;
+  readonly crc: boolean;
   lines(moment: objects.Moment): (string | string[])[];
 }
 

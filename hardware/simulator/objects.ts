@@ -20,7 +20,12 @@ function fixed(thousandths: number, whole: number, decimals = 3): string {
 const kilo = (value: number, unit = "kW"): string => `(${fixed(Math.max(0, value), 2)}*${unit})`;
 
 // The house has a power factor of about 0.98, and is never capacitive.
-const reactive = (active: number): number => Math.floor(Math.max(0, active) / 5);
+export const reactive = (active: number): number => Math.floor(Math.max(0, active) / 5);
+
+export const millivolts = (watts: number, phase: number, utcMs: number): number =>
+  230_500 - watts + 1_500 * noise(phase, Math.floor(utcMs / 10_000));
+
+export const milliamperes = (watts: number): number => Math.abs(watts) / 0.23;
 
 export function hex(text: string): string {
   return Array.from(text, (character) => character.charCodeAt(0).toString(16).toUpperCase()).join("");
@@ -83,12 +88,11 @@ export function phaseReactivePower(moment: Moment): string[] {
 }
 
 export function voltages(moment: Moment): string[] {
-  const drift = (phase: number): number => 1_500 * noise(phase, Math.floor(moment.utcMs / 10_000));
-  return perPhase(moment, 32, (watts, phase) => `(${fixed(230_500 - watts + drift(phase), 3, 1)}*V)`);
+  return perPhase(moment, 32, (watts, phase) => `(${fixed(millivolts(watts, phase, moment.utcMs), 3, 1)}*V)`);
 }
 
 export function currents(moment: Moment, decimals: number): string[] {
-  return perPhase(moment, 31, (watts) => `(${fixed(Math.abs(watts) / 0.23, 3, decimals)}*A)`);
+  return perPhase(moment, 31, (watts) => `(${fixed(milliamperes(watts), 3, decimals)}*A)`);
 }
 
 export function quality(): string[] {

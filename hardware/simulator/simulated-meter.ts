@@ -1,17 +1,18 @@
 import type { Clock, Line, MeterPort, Timer } from "../../modules/board.js";
+import { ALL_METERS, wireBytes, type SimulatedName } from "./catalogue.js";
 import { Household } from "./household.js";
 import { noise } from "./load.js";
-import { METERS, telegramText, type MeterModel, type MeterName } from "./meters.js";
+import type { Sender } from "./meters.js";
 import { ReceiveBuffer } from "./receive-buffer.js";
 
 export type Seal = (telegram: Uint8Array, frameCounter: number) => Uint8Array;
 
 export interface SimulatedMeterOptions {
-  readonly meter: MeterName;
+  readonly meter: SimulatedName;
   readonly clock: Clock;
   /** The meter's time when it is made. */
   readonly utcMs: number;
-  /** Encrypts each telegram. Without it, a Smarty sends plain text too. */
+  /** Encrypts each telegram. Without it, an encrypted meter sends in the clear too. */
   readonly seal?: Seal;
   readonly household?: Household;
   /** Whether the signal reaches the receiver still inverted. The port itself always claims that it does. */
@@ -22,17 +23,18 @@ export interface SimulatedMeterOptions {
 }
 
 const FIRST_TELEGRAM_MS = 100;
-// Both 8N1 and 7E1, with their start and stop bits.
-const BITS_PER_BYTE = 10;
 // A long frame is announced in parts, before the buffer fills.
 const ANNOUNCE_MS = 100;
+
+/** With the start and stop bits. */
+const bitsPerByte = ({ format }: Line): number => (format === "8E1" ? 11 : 10);
 
 /** A meter, its cable and the UART at the other end. Each call catches up with the clock. */
 export class SimulatedMeter implements MeterPort {
   readonly inverted = true;
   readonly adjustable: "all" | "nothing";
   readonly #options: SimulatedMeterOptions;
-  readonly #model: MeterModel;
+  readonly #model: Sender;
   readonly #household: Household;
   readonly #buffer: ReceiveBuffer;
   readonly #utcAtZero: number;
@@ -47,7 +49,7 @@ export class SimulatedMeter implements MeterPort {
 
   constructor(options: SimulatedMeterOptions) {
     this.#options = options;
-    this.#model = METERS[options.meter];
+    this.#model = ALL_METERS[options.meter];
     this.#household = options.household ?? new Household();
     this.#buffer = new ReceiveBuffer(options.bufferSize);
     this.#utcAtZero = options.utcMs - options.clock.now();
@@ -98,7 +100,7 @@ export class SimulatedMeter implements MeterPort {
     const frame = this.#frame;
     this.#announcement?.cancel();
     if (!this.#onBytes || this.#nextStart === Infinity) return;
-    const end = frame && frame.start + (frame.bytes.length * BITS_PER_BYTE * 1000) / this.#sent.baud;
+    const end = frame && frame.start + (frame.bytes.length * bitsPerByte(this.#sent) * 1000) / this.#sent.baud;
     const wait = end === undefined ? this.#nextStart - clock.now() : Math.min(end - clock.now(), ANNOUNCE_MS);
     this.#announcement = clock.after(Math.max(1, Math.ceil(wait)), () => {
       this.#catchUp();
@@ -125,15 +127,14 @@ export class SimulatedMeter implements MeterPort {
 
   #compose(start: number): Uint8Array {
     const { meter, seal } = this.#options;
-    const text = telegramText(meter, this.#household, Math.floor(this.#utcAtZero + start));
-    const telegram = Uint8Array.from(text, (character) => character.charCodeAt(0));
-    return seal ? seal(telegram, this.#frameCounter) : telegram;
+    const encrypt = seal && ((content: Uint8Array): Uint8Array => seal(content, this.#frameCounter));
+    return wireBytes(meter, this.#household, Math.floor(this.#utcAtZero + start), encrypt);
   }
 
   #deliver(now: number): void {
     const frame = this.#frame;
     if (!frame) return;
-    const due = Math.floor(((now - frame.start) * this.#sent.baud) / BITS_PER_BYTE / 1000);
+    const due = Math.floor(((now - frame.start) * this.#sent.baud) / bitsPerByte(this.#sent) / 1000);
     this.#buffer.push(receive(frame.bytes.subarray(frame.delivered, due), this.#sent, this.#heard));
     frame.delivered = due;
     if (due >= frame.bytes.length) this.#frame = undefined;

@@ -107,6 +107,14 @@ describe("p1-dongle run", () => {
     });
   }
 
+  for (const name of ["norway", "austria"]) {
+    it(`reads the simulated binary meter of ${name}, and has a past for it`, async () => {
+      firmware = await startFirmware(["--meter", name], NODE_RUN);
+      assert.ok((await firmware.waitFor("/api/reading")).electricity.power_import_w >= 0);
+      assert.ok((await firmware.waitFor("/api/history?resolution=month")).rows.length >= 12);
+    });
+  }
+
   it("finds a bridge by its host name", async () => {
     const bridge = await startBridge();
     try {

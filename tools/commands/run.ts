@@ -4,8 +4,9 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { openBoard, type Source } from "../../hardware/node/board.js";
 import { FolderFiles } from "../../hardware/node/folder-files.js";
 import { lockFolder } from "../../hardware/node/folder-lock.js";
+import { ALL_METERS, type SimulatedName } from "../../hardware/simulator/catalogue.js";
 import { MemoryFiles, type Files } from "../../hardware/simulator/files.js";
-import { METERS, SMARTY_KEY, type MeterName } from "../../hardware/simulator/meters.js";
+import { METERS, SMARTY_KEY } from "../../hardware/simulator/meters.js";
 import { HOME } from "../../hardware/simulator/simulated-wifi.js";
 import { simulatePast } from "../../hardware/simulator/past.js";
 import type { Board, Timer } from "../../modules/board.js";
@@ -15,7 +16,7 @@ import { EXIT_UNREADABLE, EXIT_WRONG_CALL, Failure, reasonOf } from "../failure.
 import { integerIn, notEmpty, readKey } from "../options.js";
 
 interface Flags {
-  readonly meter?: MeterName;
+  readonly meter?: SimulatedName;
   readonly serial?: string;
   readonly input?: Source;
   readonly key?: string;
@@ -33,8 +34,8 @@ export function addRun(program: Command): void {
     .command("run")
     .description("run the firmware on this computer; without a source, on a simulated Smarty")
     .addOption(
-      new Option("--meter <name>", "read a simulated meter")
-        .choices(Object.keys(METERS))
+      new Option("--meter <name>", "read a simulated meter; norway and austria send binary DLMS")
+        .choices(Object.keys(ALL_METERS))
         .conflicts(["serial", "input"]),
     )
     .addOption(new Option("--serial <path>", "read a P1 cable").argParser(notEmpty).conflicts("input"))
@@ -98,7 +99,7 @@ async function run(flags: Flags): Promise<void> {
     throw new Failure("--reset-password needs --data, the folder that holds the password.", EXIT_WRONG_CALL);
   }
   const source = sourceOf(flags);
-  const simulatedKey = source.kind === "simulated" && METERS[source.meter].encrypted ? SMARTY_KEY : undefined;
+  const simulatedKey = source.kind === "simulated" && ALL_METERS[source.meter].encrypted ? SMARTY_KEY : undefined;
   const key = flags.key ?? (portal ? undefined : simulatedKey);
   const files = openFiles(flags.data);
   if (flags.data !== undefined && !(await lockFolder(flags.data))) {
