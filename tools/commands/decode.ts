@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { kernels } from "../../hardware/node/kernels.js";
 import { describeFault, type FaultKind } from "../../modules/meter/faults.js";
 import { Receiver, type Outcome } from "../../modules/meter/receiver.js";
+import type { Binary } from "../../modules/p1/reading.js";
 import { restoreWire } from "../capture/restore.js";
 import { EXIT_UNREADABLE, Failure, reasonOf } from "../failure.js";
 import { integerIn, readKey, readKeyBeside } from "../options.js";
@@ -24,10 +25,15 @@ const ADVICE: Partial<Record<FaultKind, string>> = {
   auth_key_wrong: "Give that key with --auth-key, or add --accept-unverified.",
 };
 
+const UNKNOWN: Record<NonNullable<Binary["unknown"]>, string> = {
+  layout: `The layout of this meter's message is not known, so its values are under "other", without names.`,
+  scaler: `This meter does not send the scale of some values, and it is not known, so they are under "other".`,
+};
+
 export function addDecode(program: Command): void {
   program
     .command("decode")
-    .description("print each telegram in a capture as a line of JSON")
+    .description("print each telegram or binary DLMS message in a capture as a line of JSON")
     .argument("<file>", "raw bytes, saved text, a hex dump or a dongle's file for a bug report; - for standard input")
     .option("--key <hex>", "the meter's encryption key, 32 hex digits")
     .option("--auth-key <hex>", "the authentication key, if it is not Luxembourg's")
@@ -75,12 +81,21 @@ async function decode(file: string, flags: Flags): Promise<void> {
 
   let found = 0;
   let good = 0;
+  let parts = 0;
+  const noted = new Set<string>();
   for await (const outcome of outcomesOf(restoreWire(input()), receiver)) {
-    if (outcome.kind === "part") continue;
+    if (outcome.kind === "part") {
+      parts++;
+      continue;
+    }
     found++;
     if (outcome.kind === "reading") {
       good++;
       await writeLine(process.stdout, JSON.stringify(outcome.reading));
+      const unknown = outcome.binary?.unknown;
+      if (!unknown || noted.has(unknown)) continue;
+      noted.add(unknown);
+      await writeLine(process.stderr, `Telegram ${found}: ${UNKNOWN[unknown]}`);
     } else {
       await writeLine(
         process.stderr,
@@ -89,11 +104,18 @@ async function decode(file: string, flags: Flags): Promise<void> {
     }
   }
   if (size === 0) throw new Failure(`${name} is empty.`, EXIT_UNREADABLE);
+  if (found === 0 && parts > 0) {
+    throw new Failure(
+      `${name} holds only later segments of a binary message. Its first segment is missing: capture for longer.`,
+      EXIT_UNREADABLE,
+    );
+  }
   if (found === 0) {
     throw new Failure(
       `${name} holds no telegram in its ${size} bytes. A telegram runs from a line that starts with "/" to one that ` +
-        `starts with "!", and an encrypted frame starts with the bytes DB 08. If the capture looks like noise, check ` +
-        `the speed (115200 8N1, or 9600 7E1 before DSMR 4) and the polarity.`,
+        `starts with "!", an encrypted frame starts with the bytes DB 08, and a binary message with 7E, 68 or 0F. ` +
+        `If the capture looks like noise, check the speed (115200 8N1; 9600 7E1 before DSMR 4; 2400, 9600 or 38400 ` +
+        `for some binary meters) and the polarity.`,
       EXIT_UNREADABLE,
     );
   }
