@@ -5,6 +5,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { MAX_FRAME_BYTES } from "#modules/p1/framer.js";
+import { aidonList, descriptorList, FRAMINGS, tagged } from "#support/binary-messages.js";
 import { HEAVY_LINES, heavyTelegram } from "#support/heavy-frames.js";
 import { KEY, seal } from "#support/telegrams.js";
 import { inTemporaryFolder } from "#support/xs.js";
@@ -14,6 +15,7 @@ import { dsmr5, long, short, smarty } from "./speed-telegrams.js";
 
 const WARM_UP = 5;
 const FRAMES = 60;
+const BINARY_TARGET = 3e6;
 /** What 115,200 baud brings between two polls. */
 const WIRE_BYTES = 115;
 const HEAP_BYTES = heapOf("esp32c3").bytes;
@@ -78,6 +80,16 @@ export default async function () {
     met: count <= limit * base,
   });
 
+  const binary = async (kind, series) => {
+    const count = await each("meter", series);
+    return {
+      figure: `a binary message, bytes to JSON text: ${kind}`,
+      measured: millions(count),
+      target: `at most ${millions(BINARY_TARGET)}`,
+      met: count <= BINARY_TARGET,
+    };
+  };
+
   const baseline = await each("gcm", sealed(smarty));
   const small = await each("meter", sealed(short));
   const large = await each("meter", sealed(long), { count: 20 });
@@ -87,6 +99,10 @@ export default async function () {
     { figure: "baseline: the SDK's AES-GCM on the Smarty frame", measured: `${millions(baseline)} instructions` },
     ratio("encrypted Smarty example, bytes to JSON text", await each("meter", sealed(smarty)), baseline, 3.5),
     ratio("plain DSMR 5 telegram, bytes to JSON text", await each("meter", dsmr5), baseline, 2.5),
+    await binary("an Aidon's 27 items", (index) => FRAMINGS.HDLC(aidonList(index))),
+    await binary("an encrypted descriptor list in five blocks", (index) =>
+      FRAMINGS.blocks(tagged(descriptorList(index), index + 1)),
+    ),
     ratio(sizes, large, small, 10),
     { figure: `the Smarty frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(smarty, FRAMES)) },
     { figure: `the long frame, ${WIRE_BYTES} bytes a poll`, measured: millions(await onWire(long, 20)) },

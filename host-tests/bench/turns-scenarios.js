@@ -6,11 +6,13 @@ import { mkdirSync, readFileSync, renameSync, rmdirSync } from "node:fs";
 import { connect } from "node:net";
 import dnsPacket from "dns-packet";
 import { SECTOR_BYTES } from "#modules/board.js";
+import { CRAFTED_BINARY } from "#support/binary-messages.js";
 import { LOOPBACK } from "#support/dns.js";
 import { FALSE_STARTS, HEAVY_LINES, TOO_MANY_LINES } from "#support/heavy-frames.js";
 import { makeImage } from "#support/image.js";
 import { readAnswers, readRequest, SUNSPEC } from "#support/modbus.js";
 import { KEY, OTHER_KEY } from "#support/telegrams.js";
+import { PATIENCE_MS } from "./turns-counter.js";
 import { NOW, historyFile } from "./turns-history.js";
 import { PASSWORD } from "./turns-rig.js";
 
@@ -170,4 +172,8 @@ export const CRAFTED = Object.fromEntries([
     await rig.status(({ counters }) => counters.frames > before);
   }),
   ...each(TOO_MANY_LINES, ", without a CRC", refused(BARE)),
+  ...each(CRAFTED_BINARY, ", binary", async (rig, bytes) => {
+    await rig.bridge.send(Buffer.concat([bytes, Buffer.alloc(bytes.length), rig.crafted([], { sealed: false })]));
+    await rig.firmware.waitFor("/api/reading", ({ timestamp }) => Date.parse(timestamp) === rig.time, PATIENCE_MS);
+  }),
 ]);

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { kernels } from "#hardware/node/kernels.js";
+import { powerList } from "#support/binary-messages.js";
 import { clockLine, energyLine, hex, KEY, seal, telegram } from "#support/telegrams.js";
 import { fuzz } from "./engine.js";
+import { binaryFrames } from "./examples.js";
 import { flipEveryBit } from "./flips.js";
 import { checkBody, startRig } from "./rig.js";
 import * as targets from "./targets.js";
@@ -9,6 +11,8 @@ import * as targets from "./targets.js";
 const CASES = {
   framer: 200,
   telegram: 30,
+  dlms_wire: 600,
+  dlms: 100,
   http: 100,
   websocket: 60,
   mqtt: 60,
@@ -31,6 +35,10 @@ describe("fuzzing", () => {
     flipEveryBit(SHORT);
     flipEveryBit(seal(SHORT), { key: hex(KEY) });
     flipEveryBit(seal(SHORT), { key: hex(KEY), acceptUnverified: true });
+  });
+
+  it("finds no bit that changes a value in a binary meter's frames", () => {
+    for (const [frames, options] of binaryFrames(powerList(421))) flipEveryBit(frames, options);
   });
 });
 

@@ -114,6 +114,10 @@ export function startRig(draw, { prepare, outputs = true } = {}) {
     assertServes() {
       const watts = rig.sendGood();
       assert.equal(rig.fetch("/api/reading").json.electricity.power_w, watts, "The next good telegram is not served.");
+      rig.assertHealthy();
+      return watts;
+    },
+    assertHealthy() {
       const { handler_errors, listener_errors } = dongle.status.counters;
       assert.equal(handler_errors + listener_errors, 0, "The firmware counted an error.");
       for (const { cmd, topic, payload } of broker.packets.splice(0)) {
@@ -122,7 +126,6 @@ export function startRig(draw, { prepare, outputs = true } = {}) {
         if (payload.length > 0 && !topic.endsWith("/status")) parseJson(payload);
       }
       broker.connections.splice(0, broker.connections.length - 1);
-      return watts;
     },
   };
   if (outputs) rig.restore();

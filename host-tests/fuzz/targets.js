@@ -1,5 +1,7 @@
 export * as framer from "./targets/framer.js";
 export * as telegram from "./targets/telegram.js";
+export * as dlms_wire from "./targets/binary-wire.js";
+export * as dlms from "./targets/binary-message.js";
 export * as http from "./targets/http.js";
 export * as websocket from "./targets/websocket.js";
 export * as mqtt from "./targets/mqtt.js";
