@@ -45,6 +45,7 @@ export interface Status {
     message_id?: string;
     message: string;
     encrypted?: boolean;
+    binary?: boolean;
     key_verdict?: KeyVerdict;
     reading_age_s?: number;
   };

@@ -66,8 +66,8 @@ function Register({
   );
 }
 
-function Totals({ reading }: { reading: Reading }): VNode | null {
-  const { electricity, held, other } = reading;
+function Totals({ reading, awaited }: { reading: Reading; awaited: boolean }): VNode | null {
+  const { electricity } = reading;
   if ((electricity.energy_import_kwh ?? electricity.energy_export_kwh) !== undefined) {
     return (
       <Card title={t("Meter totals")} icon="gauge">
@@ -76,8 +76,7 @@ function Totals({ reading }: { reading: Reading }): VNode | null {
       </Card>
     );
   }
-  // A total that is left out has its own notice, and one of an unknown scale will not come by waiting.
-  if (electricity.power_w === undefined || held || other.some(({ obis }) => obis.endsWith(":1.8.0"))) return null;
+  if (!awaited) return null;
   return (
     <Card title={t("Meter totals")} icon="gauge">
       <p class="muted">{t("None has come yet. Some meters send their totals only once an hour.")}</p>
@@ -156,6 +155,9 @@ function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
   const { electricity, messages, mbus } = reading;
   const { data: capacity, error } = usePoll<Capacity>("/api/capacity", CAPACITY_MS);
   const history = live.status?.history;
+  // A total that is left out has its own notice, and one that is not understood will not come by waiting.
+  const awaited =
+    history?.totals === "awaited" && !reading.held && !live.status?.meter.message_id?.endsWith("_unknown");
   const now = error ? (reading.timestamp ?? history?.totals_at ?? capacity?.quarter_start) : capacity?.quarter_start;
   return (
     <>
@@ -164,7 +166,7 @@ function Readings({ live, reading }: { live: Live; reading: Reading }): VNode {
         {electricity.power_w !== undefined && <Power live={live} power={electricity.power_w} />}
         {now && <Today now={now} />}
         <div class="stack">
-          <Totals reading={reading} />
+          <Totals reading={reading} awaited={awaited} />
           <Unnamed reading={reading} />
           <Phases values={electricity} />
         </div>

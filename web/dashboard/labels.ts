@@ -64,6 +64,7 @@ const LABELS = new Map(
     message: t("State"),
     line: t("Serial line"),
     encrypted: t("Encrypted"),
+    binary: t("Binary data (DLMS)"),
     key_verdict: t("Key"),
     clock: t("Clock"),
     reading_age: t("Age of the reading"),

@@ -24,11 +24,12 @@ const UNAUTHENTICATED = {
 const getText = async (path: string): Promise<string> => (await send("GET", path)).text();
 const factsOf = (values: object): Fact[] => Object.entries(values).map(([name, value]) => describe(name, value));
 
-function Telegram(): VNode {
+function Telegram({ made }: { made?: boolean }): VNode {
   const [paused, setPaused] = useState(false);
   const { data, error } = usePoll(paused ? undefined : "/api/telegram", TELEGRAM_MS, getText);
   return (
-    <Card title={t("Raw telegram")}>
+    <Card title={made ? t("Telegram for other programs") : t("Raw telegram")}>
+      {made && <p class="muted">{t("Your meter sends binary data. The dongle makes this text from its values.")}</p>}
       {error && (
         <p class="muted">{data ? t("Stale: this is the last one that came.") : t("None has been read yet.")}</p>
       )}
@@ -95,7 +96,7 @@ export function MeterPage({ live }: { live: Live }): VNode {
       <div class="halves">
         <div class={`stack ${live.stale ? "stale" : ""}`}>
           {live.reading && <Details reading={live.reading} encrypted={live.status?.meter.encrypted} />}
-          <Telegram />
+          <Telegram made={live.status?.meter.binary} />
         </div>
         <div class={`stack ${live.error ? "stale" : ""}`}>{live.status && <Diagnostics status={live.status} />}</div>
       </div>

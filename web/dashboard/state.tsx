@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { t } from "../language.js";
 import type { Blocked, Live } from "../live.js";
 import { say } from "../messages.js";
-import type { MeterState } from "../types.js";
+import type { MeterState, Status } from "../types.js";
 import { Notice, type Tone } from "../ui.js";
 import { clockTime } from "./format.js";
 
@@ -45,14 +45,21 @@ export function LiveBadge({ live }: { live: Live }): VNode {
   );
 }
 
-function Advice({ tone, title, text, keyLink }: { tone: Tone; title: string; text: string; keyLink?: boolean }): VNode {
+type Link = readonly [href: string, text: string];
+
+function linkFor({ state, message_id }: Status["meter"], onMeterPage?: boolean): Link | undefined {
+  if (state.includes("key")) return ["#/settings", t("Enter the key")];
+  return message_id?.endsWith("_unknown") && !onMeterPage ? ["#/meter", t("Show all values")] : undefined;
+}
+
+function Advice({ tone, title, text, link }: { tone: Tone; title: string; text: string; link?: Link }): VNode {
   return (
     <Notice tone={tone} silent>
       <strong>{title}</strong>
       <p>{text}</p>
-      {keyLink && (
-        <a class="button primary advice-link" href="#/settings">
-          {t("Enter the key")}
+      {link && (
+        <a class="button primary advice-link" href={link[0]}>
+          {link[1]}
         </a>
       )}
     </Notice>
@@ -80,7 +87,7 @@ export function Warnings({
         <Advice tone="warn" title={t("Reconnecting to the dongle")} text={since} />
       ) : (
         (always || warned || meter.state !== "ok") && (
-          <Advice tone={tone} title={title} text={say(meter) + since} keyLink={meter.state.includes("key")} />
+          <Advice tone={tone} title={title} text={say(meter) + since} link={linkFor(meter, always)} />
         )
       )}
       {blocked && <Advice tone="info" title={t("Readings come with a short delay")} text={BLOCKED[blocked]} />}
