@@ -6,11 +6,11 @@ import { say } from "../messages.js";
 import type { Status } from "../types.js";
 import { Card } from "../ui.js";
 import { Facts, type Fact } from "./facts.js";
-import { amount } from "./format.js";
+import { amount, meterTime } from "./format.js";
 import { codeOf, describe, labelOf } from "./labels.js";
 
 /** Names whose values are codes, such as `power_on`. */
-const CODED = ["state", "key_verdict", "clock", "reset_reason", "update"];
+const CODED = ["state", "key_verdict", "clock", "reset_reason", "update", "totals"];
 /** Objects whose own name adds nothing to their members' labels. */
 const UNNAMED = ["counters", "supply"];
 
@@ -29,6 +29,7 @@ function flatten(part: object, prefix = ""): Fact[] {
     if (value === undefined || told || name.endsWith("message_id")) return [];
     if (typeof value === "object") return flatten(value ?? {}, UNNAMED.includes(name) ? prefix : label);
     if (name.endsWith("message")) return [[label, say({ message: text, message_id: members[`${name}_id`] })]];
+    if (name === "totals_at") return [[label, meterTime(text)]];
     if (name === "line") return [[label, lineInWords(text)]];
     if (name.endsWith("free_heap")) return [[label, amount(Math.round(Number(value) / 1024), "KB")]];
     return [[label, CODED.includes(name) ? codeOf(text) : text]];
