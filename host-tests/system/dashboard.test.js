@@ -198,7 +198,7 @@ describe("the dashboard in Chromium", function () {
     assert.equal(sockets, 1);
   });
 
-  for (const meter of ["smarty", "e360", "dsmr5", "dsmr2", "emucs"]) {
+  for (const meter of ["smarty", "e360", "dsmr5", "dsmr2", "emucs", "norway", "austria"]) {
     it(`fits a simulated ${meter} into 320 px`, async () => {
       await firmware.stop();
       firmware = await startFirmware(["--meter", meter]);
