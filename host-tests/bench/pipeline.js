@@ -1,5 +1,5 @@
 // Runs on XS: puts the frames in a folder through the meter, or through the SDK's AES-GCM alone.
-// Arguments: folder, work (meter, gcm or idle), count, key, bytes for each poll.
+// Arguments: folder, work (meter, gcm or idle), count, key, bytes for each poll, polls after the last byte.
 
 import { BlockCipher } from "crypt";
 import GCM from "gcm";
@@ -38,7 +38,7 @@ function startMeter(kernels, key, read) {
   return rig;
 }
 
-function runMeter(files, count, key, pollBytes, idle) {
+function runMeter(files, count, key, pollBytes, laterPolls, idle) {
   let frame, at, arrived;
   const rig = startMeter(new XsKernels(), key, (into) => {
     if (at === arrived) return 0;
@@ -55,6 +55,7 @@ function runMeter(files, count, key, pollBytes, idle) {
       rig.poll();
     }
     frame = undefined;
+    for (let left = laterPolls; left > 0; left--) rig.poll();
   }
   if (idle) for (let index = 0; index < count; index++) rig.poll();
   const { readings, readings_held } = rig.meter.counters;
@@ -78,7 +79,9 @@ export default function () {
   const files = new FolderFiles(argument(0));
   const [work, count, key] = [argument(1), Number(argument(2)), Uint8Array.fromHex(argument(3))];
   const done =
-    work === "gcm" ? runGcm(files, count, key) : runMeter(files, count, key, Number(argument(4)), work === "idle");
+    work === "gcm"
+      ? runGcm(files, count, key)
+      : runMeter(files, count, key, Number(argument(4)), Number(argument(5)), work === "idle");
   print(String(done));
   exit(0);
 }

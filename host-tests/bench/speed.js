@@ -38,7 +38,7 @@ function instructionsEach(
   program,
   work,
   series,
-  { pollBytes = 1e6, count = FRAMES, warmUp = WARM_UP, heap = HEAP_BYTES } = {},
+  { pollBytes = 1e6, laterPolls = 0, count = FRAMES, warmUp = WARM_UP, heap = HEAP_BYTES } = {},
 ) {
   const env = { ...process.env, P1_HEAP_BYTES: String(heap) };
   return inTemporaryFolder(async (folder) => {
@@ -46,7 +46,7 @@ function instructionsEach(
       writeFileSync(`${folder}/${index}`, series(index));
     const total = async (times) => {
       const tool = ["--tool=callgrind", `--callgrind-out-file=${folder}/out${times}`];
-      const args = [...tool, program, folder, work, times, KEY, pollBytes];
+      const args = [...tool, program, folder, work, times, KEY, pollBytes, laterPolls];
       const { stdout, stderr } = await promisify(execFile)("valgrind", args, { env });
       assert.equal(Number(stdout), times, stderr);
       return Number(/Collected : (\d+)/.exec(stderr)[1]);
@@ -80,8 +80,9 @@ export default async function () {
     met: count <= limit * base,
   });
 
-  const binary = async (kind, series) => {
-    const count = await each("meter", series);
+  const binary = async (kind, frames, series) => {
+    // Each frame takes a turn of its own.
+    const count = await each("meter", series, { laterPolls: frames - 1 });
     return {
       figure: `a binary message, bytes to JSON text: ${kind}`,
       measured: millions(count),
@@ -99,8 +100,8 @@ export default async function () {
     { figure: "baseline: the SDK's AES-GCM on the Smarty frame", measured: `${millions(baseline)} instructions` },
     ratio("encrypted Smarty example, bytes to JSON text", await each("meter", sealed(smarty)), baseline, 3.5),
     ratio("plain DSMR 5 telegram, bytes to JSON text", await each("meter", dsmr5), baseline, 2.5),
-    await binary("an Aidon's 27 items", (index) => FRAMINGS.HDLC(aidonList(index))),
-    await binary("an encrypted descriptor list in five blocks", (index) =>
+    await binary("an Aidon's 27 items", 1, (index) => FRAMINGS.HDLC(aidonList(index))),
+    await binary("an encrypted descriptor list in five blocks", 5, (index) =>
       FRAMINGS.blocks(tagged(descriptorList(index), index + 1)),
     ),
     ratio(sizes, large, small, 10),
