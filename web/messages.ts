@@ -141,6 +141,8 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
   ["history_opening history_checking", t("The history is being read from the flash. Try again in a moment.")],
   ["history_flash_failed", t("The flash memory fails, so nothing is recorded. It is tried again every 15 minutes.")],
   ["history_no_reading", t("Nothing is recorded until the meter is read.")],
+  ["history_no_totals", t("The meter has not sent its totals yet. Some meters send them only once an hour.")],
+  ["totals_rare", t("The meter sends its totals too rarely to work out the running quarter.")],
   ["history_clock_lost", t("The meter has lost its clock. Recording waits up to five minutes for it to come back.")],
   [
     "history_no_time",

@@ -157,7 +157,11 @@ describe("a binary meter's messages", function () {
         assert.match(meter.get(path).text, /not sent its totals yet/, path);
       assert.match(meter.get("/api/telegram").text, /1-0:1\.7\.0\(01\.200\*kW\)/);
       assert.doesNotMatch(meter.get("/metrics").text, /^p1_energy/m);
-      assert.deepEqual([meter.stream.received.length, configs(meter).length], [0, 0]);
+      const streamed = String(Buffer.from(meter.stream.received));
+      assert.deepEqual(
+        [streamed.includes("(01.200*kW)"), streamed.includes("kWh"), configs(meter).length],
+        [true, false, 0],
+      );
 
       meter.until(HOUR + 15);
       assert.equal(meter.get("/api/v1/data").json.total_power_import_t1_kwh, 5001.2);

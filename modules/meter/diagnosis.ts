@@ -39,7 +39,8 @@ export interface Symptoms {
 
 /** One bad frame may be the line's doing, so it takes this many in a row to blame a key or the cable. */
 export const CONVINCING = 3;
-const TROUBLE_LASTS_MS = 35_000;
+// The slowest meters send once a minute.
+const TROUBLE_LASTS_MS = 65_000;
 
 const DAMAGED: Diagnosis = frozen({
   state: "crc_errors",
@@ -134,7 +135,7 @@ export function diagnose(symptoms: Symptoms): Diagnosis {
     return { state: hadReading ? "stale" : "no_signal", message_id: "meter_port_failed", message: portFault };
 
   const trying = searching ? " Each speed and polarity is being tried in turn." : "";
-  if (noise > 0 && byteAge < 5 * DWELL_MS && (frameAge >= DWELL_MS || noise > MAX_FRAME_BYTES)) {
+  if (noise > 0 && byteAge < TROUBLE_LASTS_MS && (frameAge >= DWELL_MS || noise > MAX_FRAME_BYTES)) {
     return {
       state: "noise",
       message_id: "meter_noise",

@@ -2,10 +2,9 @@ import type { Kernels } from "../board.js";
 import { BANG, SLASH } from "../p1/ascii.js";
 import type { ByteTail } from "../p1/byte-tail.js";
 import { openFrame, type Opened } from "../p1/decryptor.js";
-import { Notification } from "../p1/dlms/axdr.js";
 import { HDLC_FLAG } from "../p1/dlms/hdlc.js";
 import { Joiner } from "../p1/dlms/joiner.js";
-import { readMessage } from "../p1/dlms/message.js";
+import { readBinary } from "../p1/dlms/message.js";
 import { openFramed } from "../p1/dlms/starts.js";
 import { ENVELOPE_TAG, TAG_BYTES, TITLE_BYTES, readEnvelope, splitFrame, type Sealed } from "../p1/envelope.js";
 import { Framer } from "../p1/framer.js";
@@ -19,9 +18,6 @@ import type { Fault } from "./faults.js";
 
 /** The line end and the tag. In an unverified frame that was cut short, the next frame starts among them. */
 const BEHIND_CRC_BYTES = 2 + TAG_BYTES;
-
-/** Noise can look like a short notification. Without a check or a known layout, it takes this many values. */
-const CONVINCING_VALUES = 3;
 
 export interface ReceiverOptions {
   readonly key?: Uint8Array;
@@ -182,18 +178,14 @@ export class Receiver {
   }
 
   #binary(bytes: Uint8Array, integrity: Integrity, title?: Uint8Array): Received | Fault {
-    const notification = new Notification();
-    const state = notification.read(bytes);
-    if (state === "too_long") return { kind: state };
-    // An envelope's length has shown that no segment is missing.
-    if (state === "short" && !title) return { kind: "cut" };
-    if (state !== "whole" || notification.end !== bytes.length) return { kind: "unreadable" };
-    const offset = this.options.utcOffsetMin ?? DEFAULT_UTC_OFFSET_MIN;
-    const { reading, binary } = readMessage(this.#kernels, notification, title, integrity, offset);
-    const doubtful = integrity === "none" && binary.unknown === "layout" && reading.other.length < CONVINCING_VALUES;
-    return doubtful && !notification.date
-      ? { kind: "unreadable" }
-      : { kind: "reading", reading, telegram: bytes, binary };
+    const read = readBinary(
+      this.#kernels,
+      bytes,
+      title,
+      integrity,
+      this.options.utcOffsetMin ?? DEFAULT_UTC_OFFSET_MIN,
+    );
+    return typeof read === "string" ? { kind: read } : { kind: "reading", telegram: bytes, ...read };
   }
 
   #decrypt(sealed: Sealed, key: Uint8Array): Received | Fault {

@@ -13,6 +13,10 @@ interface Parts extends StreamParts {
   readonly settings: SettingsStore;
 }
 
+/** A binary meter's totals may take an hour. Some of them would add up to a fall, but none at all mislead nobody. */
+const isPowerAlone = ({ merged, sound, reading: { electricity } }: Sample): boolean =>
+  !!merged && sound && "power_w" in electricity && !Object.keys(electricity).some((name) => name.startsWith("energy"));
+
 class RawTcp implements Output, MeterListener, Upgrade {
   readonly #parts: Parts;
   readonly #server: StreamServer;
@@ -36,8 +40,7 @@ class RawTcp implements Output, MeterListener, Upgrade {
     const { board, meter, settings } = this.#parts;
     const { normalize } = settings.values.raw_tcp;
     if (this.#server.clients + this.#peers.size === 0) return;
-    // Home Assistant makes its sensors from the first telegram, so a binary meter's waits for the totals.
-    if (normalize || sample.merged ? sample.incomplete : !sample.sound) return;
+    if (normalize || sample.merged ? sample.incomplete && !isPowerAlone(sample) : !sample.sound) return;
     const telegram =
       normalize && !sample.merged ? meter.normalized(sample) : withLineEnd(board.kernels, sample.telegram);
     this.#server.send(new WholeMessage(telegram));

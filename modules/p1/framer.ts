@@ -1,8 +1,8 @@
 import type { Kernels } from "../board.js";
 import { BANG, LF, SLASH, isText } from "./ascii.js";
 import type { ByteTail } from "./byte-tail.js";
-import { toHex } from "../hex.js";
 import { NOTIFICATION_TAG, Notification } from "./dlms/axdr.js";
+import { measureBare } from "./dlms/bare.js";
 import { PREFIX_BYTES } from "./dlms/hdlc.js";
 import { BINARY, FRAMED, PATTERN_BYTES, findStart, isFramed, readFramedStart } from "./dlms/starts.js";
 import { ENVELOPE_TAG, LF_TO_BODY, TITLE_BYTES, isUnmistakable, readEnvelope, readWrapped } from "./envelope.js";
@@ -20,8 +20,6 @@ export const MAX_FALSE_STARTS = 128;
 
 /** After so many messages without a frame around them, and no frame between, the meter is taken to send none. */
 const BARE_DOUBTED = 3;
-/** How much of its start a bare notification is compared with, to see whether the next has begun. */
-const HEAD_BYTES = 8;
 
 /** Text; an encrypted frame; an HDLC or M-Bus frame; a notification with nothing around it. */
 type Kind = "plain" | "sealed" | "framed" | "bare";
@@ -244,17 +242,9 @@ export class Framer {
 
   /** Finds a bare notification's length. True if it is none, or if the next one starts in it. */
   #measureBare(bytes: Uint8Array, flush: boolean): boolean {
-    const notification = (this.#notification ??= new Notification());
-    const state = notification.read(bytes);
-    if (state === "too_long") this.#length = Infinity;
-    if (state !== "whole" && state !== "short") return true;
-    const end = state === "whole" ? notification.end : bytes.length;
-    // The invoke id's last two bytes count up.
-    const head = toHex(bytes.subarray(0, HEAD_BYTES));
-    const next = findStart(this.#kernels, bytes, 1, end, `${head.slice(0, 6)}....${head.slice(10)}`);
-    if (next >= 0 && next + HEAD_BYTES <= bytes.length) return true;
-    if (state === "whole" && (next < 0 || flush)) this.#length = end;
-    return false;
+    const length = measureBare(this.#kernels, (this.#notification ??= new Notification()), bytes, flush);
+    this.#length = Math.max(0, length);
+    return length < 0;
   }
 
   #holdsFramed(bytes: Uint8Array, to: number): boolean {

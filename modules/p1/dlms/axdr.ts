@@ -127,6 +127,8 @@ export class Notification {
       if (end > length) return "short";
       // An unknown tag or a length of an unknown form has made one of them NaN.
       if (!(end + size > 0) || (depth === 0 && size === 0)) return "bad";
+      // These lists have no check, and a lost byte shows in the next descriptor.
+      if (this.untagged && depth === 2 && (tag !== STRUCTURE || end !== at + UNTAGGED_BYTES)) return "bad";
       if (++this.#count + size > MAX_ITEMS || (size > 0 && depth >= MAX_DEPTH)) return "too_long";
       this.end = end;
       if (depth === 1) this.tags.push(tag);

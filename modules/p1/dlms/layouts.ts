@@ -50,7 +50,7 @@ export function findLayout(kernels: Kernels, { items, tags, untagged }: Notifica
   }
   const list = Array.isArray(first) ? undefined : findList(kernels, items, tags);
   if (list) return list;
-  return readCoded(items, values, { coded: 0 }) > 0 ? { values } : unknown(items);
+  return readCoded(items, values) ? { values } : unknown(items);
 }
 
 const unknown = (items: Item[]): Layout => ({
@@ -88,21 +88,22 @@ function findList(kernels: Kernels, items: Item[], tags: number[]): Layout | und
   );
 }
 
-/** Takes runs of a code, a value and perhaps a scaler, flat or nested. Gives the number of codes so far. */
-function readCoded(items: Item[], values: Value[], found: { coded: number }, nested = false): number {
+/** Takes runs of a code, a value and perhaps a scaler, flat or nested. Says whether it met a code. */
+function readCoded(items: Item[], values: Value[], nested = false): boolean {
+  let coded = false;
   for (let at = 0; at < items.length; at++) {
     const item = items[at];
     if (isCode(item) && at + 1 < items.length) {
       const value: Value = { code: codeOf(item), item: items[++at] };
       if (isScaler(items[at + 1])) value.scaler = items[++at] as Scaler;
       values.push(value);
-      found.coded++;
-    } else if (Array.isArray(item)) readCoded(item, values, found, true);
+      coded = true;
+    } else if (Array.isArray(item)) coded = readCoded(item, values, true) || coded;
     else {
       // Without a code, a text at the start names the list, and one at the end is the meter's number.
       const text = isBytes(item) && !nested && (at === 0 ? "list" : at === items.length - 1 && "0-0:96.1.0");
       values.push({ code: isClock(item) ? "0-0:1.0.0" : text || `#${values.length + 1}`, item });
     }
   }
-  return found.coded;
+  return coded;
 }

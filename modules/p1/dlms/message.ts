@@ -10,7 +10,7 @@ import { finishDraft, keep, readObject, setAside, startDraft } from "../parser.j
 import { POWER } from "../quantities.js";
 import type { Binary, Integrity, Reading } from "../reading.js";
 import { readTimestamp } from "../timestamp.js";
-import type { Item, Notification } from "./axdr.js";
+import { Notification, type Item } from "./axdr.js";
 import { findLayout, isBytes, isScaler, type Value } from "./layouts.js";
 import { ALIASES, UNITS, type Steps } from "./meters.js";
 import { findSteps, stepOf } from "./steps.js";
@@ -19,6 +19,8 @@ const MAX_NAME_BYTES = 128;
 /** What a line in `other` takes besides its text, and what each of its values does. */
 const KEPT_BYTES = 32;
 const MAKER_BYTES = 3;
+/** Noise can look like a short notification. Without a check, a date or a known layout, it takes this many values. */
+const CONVINCING_VALUES = 3;
 
 /** Printable bytes as text, less the zeros that fill them up, and any others as hex. */
 function textOf(kernels: Kernels, item: Item): string {
@@ -45,17 +47,26 @@ function readClock({ utcOffsetMin }: Draft, bytes: Uint8Array | undefined): stri
 }
 
 /** `title` is the system title of a message that was encrypted. */
-export function readMessage(
+export function readBinary(
   kernels: Kernels,
-  notification: Notification,
+  bytes: Uint8Array,
   title: Uint8Array | undefined,
   integrity: Integrity,
   utcOffsetMin: number,
-): { reading: Reading; binary: Binary } {
+): { reading: Reading; binary: Binary } | "cut" | "too_long" | "unreadable" {
+  const notification = new Notification();
+  const state = notification.read(bytes);
+  if (state === "too_long") return state;
+  // An envelope's length has shown that no segment is missing.
+  if (state === "short" && !title) return "cut";
+  if (state !== "whole" || notification.end !== bytes.length) return "unreadable";
+  const layout = findLayout(kernels, notification);
+  const unvouched = integrity === "none" && layout.unknown && !notification.date;
+  if (unvouched && layout.values.length < CONVINCING_VALUES) return "unreadable";
+
   const draft = startDraft(Infinity, kernels, integrity, utcOffsetMin);
   const { reading } = draft;
   const { meter } = reading;
-  const layout = findLayout(kernels, notification);
   const about: { list?: string } = {};
   // The names come first, since they say what the numbers mean.
   const rest = layout.values.filter((value) => !readName(draft, about, value));
