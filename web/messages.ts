@@ -79,11 +79,11 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
     t("A frame arrived that the key did not decrypt, so the key may be wrong. Waiting for the next."),
   ],
   ["meter_frame_lost", t("A frame arrived that could not be read. Waiting for the next.")],
-  ["meter_waiting", t("Waiting for the meter's first telegram, which can take 10 seconds.")],
+  ["meter_waiting", t("Waiting for the meter's first telegram. Most come within 10 seconds, and some take minutes.")],
   [
     "meter_silent",
     t(
-      "Nothing arrives from the meter. Check that the cable has six wires and sits in the P1 port, and ask your grid operator whether the port is switched on.",
+      "Nothing arrives from the meter. Check that the cable has six wires and sits in the P1 port, and ask your grid operator whether the port is switched on. Try no other socket: some carry 32 V.",
     ),
   ],
   ["held", t("The meter's last telegram had a total that is not believed. Try again after the next one.")],

@@ -162,7 +162,7 @@ export function diagnose(symptoms: Symptoms): Diagnosis {
     return {
       state: "waiting",
       message_id: "meter_waiting",
-      message: "Waiting for the meter's first telegram, which can take 10 seconds.",
+      message: "Waiting for the meter's first telegram. Most come within 10 seconds, and some take minutes.",
     };
   }
   return {
@@ -170,6 +170,6 @@ export function diagnose(symptoms: Symptoms): Diagnosis {
     message_id: "meter_silent",
     message:
       "Nothing arrives from the meter. Check that the cable has six wires and sits in the P1 port, and ask your " +
-      `grid operator whether the port is switched on.${trying}`,
+      `grid operator whether the port is switched on. Try no other socket: some carry 32 V.${trying}`,
   };
 }
