@@ -67,6 +67,7 @@ describe("restoring a binary capture", () => {
     ),
     "hex with remarks behind a dash": rows(WIRE, (part) => `${spaced(part)} - Active+ L1`),
     "a log that repeats it for each layer": logged("HDLC frame", WIRE) + logged("DLMS frame", aidonList()),
+    "hex with no-break spaces": rows(WIRE, spaced).replaceAll(" ", "\u00a0"),
     "hex in UTF-16": Buffer.from(`\ufeff${rows(WIRE, spaced)}`, "utf16le"),
   })) {
     it(`finds it in ${form}`, async () => assert.equal(await restored(dump, 99), WIRE.toString("hex")));

@@ -10,6 +10,8 @@ const RADIXES = [16, 8, 10];
 
 const LINE_END = /[\r\n]+/;
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+/** As web pages leave it behind, in UTF-8 or in Latin-1. */
+const NO_BREAK_SPACE = /\xc2?\xa0/g;
 /** An offset, groups of digits, and perhaps a second half of eight bytes. A column of text may follow. */
 const ROW = /^\s*(?:0x)?([\da-f]{4,16})(:?)\s+((?:[\da-f]{2} ){8}(?: [\da-f]{2}){1,8}|[\da-f]+(?: [\da-f]+)*)(?!\S)/i;
 const PREFIXED_BYTE = /(?:\b0x|\\x)([\da-f]{1,2})(?![\da-z])/gi;
@@ -60,7 +62,7 @@ function countsBytes(lines: string[]): boolean {
 function commentRemover(): (line: string) => string {
   let open = false;
   return (line) => {
-    const text = open ? `/*${line}` : line;
+    const text = (open ? `/*${line}` : line).replace(NO_BREAK_SPACE, " ");
     open = false;
     return text.replace(COMMENT, (_, unclosed) => {
       open = unclosed !== undefined;
