@@ -114,6 +114,12 @@ export class Framer {
   /** The frame just offered was good: go on after its end, or with its last bytes if no check has covered them. */
   accept(unchecked = 0): void {
     const framed = this.#open === "framed";
+    if (this.#open === "bare") {
+      // It may have been cut short, and have taken the first bytes of a frame for its last.
+      const from = Math.max(1, this.#length - PATTERN_BYTES);
+      const next = findStart(this.#kernels, this.#ring.view(), from, this.#length, FRAMED);
+      if (next > 0) unchecked = this.#length - next;
+    }
     this.#leave(this.#length - unchecked, this.#length);
     this.#cleanAt = unchecked;
     if (framed) return;
@@ -243,8 +249,14 @@ export class Framer {
   /** Finds a bare notification's length. True if it is none, or if the next one starts in it. */
   #measureBare(bytes: Uint8Array, flush: boolean): boolean {
     const length = measureBare(this.#kernels, (this.#notification ??= new Notification()), bytes, flush);
-    this.#length = Math.max(0, length);
-    return length < 0;
+    if (length < 0) return true;
+    // One that was cut short may end in a frame's first bytes, and only the next ones can show that.
+    if (this.#framedSearched < length && length <= bytes.length && !flush) {
+      if (this.#holdsFramed(bytes, length)) return true;
+      if (this.#framedSearched < length) return false;
+    }
+    this.#length = length;
+    return false;
   }
 
   #holdsFramed(bytes: Uint8Array, to: number): boolean {
