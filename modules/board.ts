@@ -46,6 +46,28 @@ export interface ScannedLine {
   scale: number;
 }
 
+/** Multiply by ten to the `exponent`. */
+export interface Scaler {
+  readonly exponent: number;
+  readonly unit: number;
+}
+
+/**
+ * An A-XDR value. Six bytes that begin below 16 are an OBIS code, as "1-0:1.8.0". Other bytes are `"` and their text, if
+ * they are printable up to any zeros at their end, and else "#" and upper-case hex. A descriptor without tags, as in
+ * Czechia, is its class, code, attribute and value.
+ */
+export type Item = number | string | Scaler | null | Item[];
+
+export interface Notification {
+  /** As the bytes of an item. */
+  date: string;
+  /** Those of the outermost array or structure. */
+  items: Item[];
+  /** A letter for each: b, w and n for numbers of 1, 2 and more bytes; o a code, c a clock, s other bytes; else ".". */
+  shape: string;
+}
+
 /** Work on every byte, which is too slow in script. Arguments may be views, and may be read-only. */
 export interface Kernels {
   /** The index of `first`, directly followed by `second` if that is given, wholly within [from, to); else -1. */
@@ -53,9 +75,14 @@ export interface Kernels {
   /**
    * The first index in [from, to) at which one of the patterns starts, or -1. Patterns are lower-case hex with spaces
    * between them, and after the first byte a "." stands for any digit. One may run past `to`, and also matches where
-   * the end of `bytes` cuts it short. A board without this reads no binary meter.
+   * the end of `bytes` cuts it short. A board without this and the next reads no binary meter.
    */
   findPattern?(bytes: Uint8Array, from: number, to: number, patterns: string): number;
+  /**
+   * The length of the DLMS data notification at the start of `bytes`, which then fills `into`. Else 0 if it needs more
+   * bytes, -1 if it is none, and -2 past a limit in p1/dlms/axdr.ts.
+   */
+  readNotification?(bytes: Uint8Array, into?: Notification): number;
   /** Describes the line that starts at `from`. It fills the caller's object, so that a line leaves little garbage. */
   scanLine(bytes: Uint8Array, from: number, into: ScannedLine): void;
   /**

@@ -2,6 +2,7 @@ import { createCipheriv, createHash } from "node:crypto";
 import { ghash } from "@noble/ciphers/_polyval";
 import type { Kernels } from "../../modules/board.js";
 import { asciiFromHex, scanLine, splitLine } from "./lines.js";
+import { readNotification } from "./notification.js";
 import { findPattern } from "./patterns.js";
 
 /** A reflected CRC of 16 bits, whose start value also inverts the result. */
@@ -34,6 +35,7 @@ export const kernels: Kernels = {
     return at;
   },
   findPattern,
+  readNotification,
   scanLine,
   splitLine,
   asciiFromHex,

@@ -1,10 +1,11 @@
 import { CRC16 } from "crc";
 import TextDecoder from "text/decoder";
 import TextEncoder from "text/encoder";
-import type { Kernels } from "../../modules/board.js";
+import type { Kernels, Notification } from "../../modules/board.js";
 
 const find: Kernels["find"] = native("p1_bytes_find");
 const findPattern: Required<Kernels>["findPattern"] = native("p1_bytes_find_pattern");
+const readNotification: Required<Kernels>["readNotification"] = native("p1_axdr_read");
 const scanLine: Kernels["scanLine"] = native("p1_lines_scan");
 const splitLine: Kernels["splitLine"] = native("p1_lines_split");
 const asciiFromHex: Kernels["asciiFromHex"] = native("p1_lines_ascii_from_hex");
@@ -39,6 +40,10 @@ export class XsKernels implements Kernels {
 
   findPattern(bytes: Uint8Array, from: number, to: number, patterns: string): number {
     return findPattern(bytes, from, to, patterns);
+  }
+
+  readNotification(bytes: Uint8Array, into?: Notification): number {
+    return readNotification(bytes, into);
   }
 
   crc16(bytes: Uint8Array): number {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Household } from "#hardware/simulator/household.js";
-import { simulatedMessage } from "#support/binary-messages.js";
+import { NOTIFICATIONS, simulatedMessage } from "#support/binary-messages.js";
 import { startBridge } from "#support/bridge.js";
 import { startFirmware } from "#support/firmware.js";
 import { KEY, OTHER_KEY } from "#support/telegrams.js";
@@ -55,6 +55,13 @@ describe("the firmware, reading a binary meter through a bridge", () => {
     );
     const { meter } = await firmware.waitFor("/api/status");
     assert.deepEqual([meter.state, meter.encrypted, meter.key_verdict], ["ok", true, "right"]);
+  });
+
+  it("reads each layout without a frame around it", async () => {
+    await start();
+    await bridge.send(Buffer.concat(NOTIFICATIONS.map((message) => Buffer.from(message))), { piece: 37 });
+    await firmware.waitFor("/api/status", ({ counters }) => counters.readings === NOTIFICATIONS.length);
+    assert.equal((await firmware.waitFor("/api/reading")).integrity, "none");
   });
 
   for (const [state, flags] of [

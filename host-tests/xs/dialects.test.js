@@ -1,6 +1,20 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { NOTIFICATIONS } from "#support/binary-messages.js";
+import {
+  array,
+  encrypt,
+  hdlc,
+  i32,
+  notification,
+  obis,
+  octets,
+  register,
+  scaler,
+  structure,
+  u32,
+} from "#support/dlms.js";
 import { KEY, OTHER_KEY, chop, energyLine, hex, receive, telegram, wrap } from "#support/telegrams.js";
 import { inTemporaryFolder, runToEnd, useProgram } from "#support/xs.js";
 import { DIALECTS } from "../fuzz/examples.js";
@@ -17,16 +31,36 @@ const ODD_LINES = [
   "1-0:1.8.11*255(1*kWh)",
 ];
 
+const ODD_VALUES = array(
+  register("32.7.0", hex("1743696666"), 0, "V"),
+  register("1.7.0", u32(5), 9, 200),
+  register("1.8.0", u32(5), -9, "Wh"),
+  register("16.7.0", i32(-250), 0, "W"),
+  register("0-1:24.2.1", u32(30_545), -3, "m3"),
+  structure(obis("0-0:96.13.0"), octets("a message")),
+  structure(obis("0-0:96.14.0"), octets("T2")),
+  structure(obis("1-1:0.0.1"), u32(26_733_640)),
+  structure(obis("99.1.0"), array(array(u32(1), hex("00")), scaler(1, "W"))),
+);
+
 describe("the rarer forms of a telegram on XS", () => {
   const program = useProgram("receiver");
 
-  it("give the readings that they give on Node", async () => {
-    const lines = [energyLine(1)];
-    const frames = [
+  it("give the readings that they give on Node", () =>
+    agree([
       ...DIALECTS,
       ...ODD_LINES.map((line) => telegram([line])),
-      ...[{}, { key: OTHER_KEY }, { authKey: OTHER_KEY }].map((options) => wrap(lines, options)),
-    ];
+      ...[{}, { key: OTHER_KEY }, { authKey: OTHER_KEY }].map((options) => wrap([energyLine(1)], options)),
+    ]));
+
+  it("include each layout of a binary message: bare, in a frame and encrypted", () =>
+    agree(
+      [...NOTIFICATIONS, notification(ODD_VALUES), notification(structure(u32(1), u32(2), u32(3)))]
+        .map((message) => Buffer.from(message))
+        .flatMap((message) => [message, ...hdlc(message), encrypt(message, { title: "LGZ\x01\x02\x03\x04\x05" })]),
+    ));
+
+  async function agree(frames) {
     const stream = Buffer.concat(frames);
     const { status, stdout, stderr } = await inTemporaryFolder((folder) => {
       writeFileSync(join(folder, "key"), hex(KEY));
@@ -37,5 +71,5 @@ describe("the rarer forms of a telegram on XS", () => {
     const onNode = receive(chop(stream, 100), { key: hex(KEY) }).map(({ reading, kind }) => reading ?? kind);
     assert.equal(onNode.length, frames.length);
     assert.deepEqual(stdout.trim().split("\n").map(JSON.parse), onNode);
-  });
+  }
 });

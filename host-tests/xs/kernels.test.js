@@ -3,6 +3,25 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { kernels } from "#hardware/node/kernels.js";
+import {
+  array,
+  clock,
+  i16,
+  i32,
+  i64,
+  i8,
+  notification,
+  obis,
+  octets,
+  scaler,
+  structure,
+  text,
+  u16,
+  u32,
+  u64,
+  u8,
+  untagged,
+} from "#support/dlms.js";
 import { inTemporaryFolder, runToEnd, useProgram } from "#support/xs.js";
 
 const sample = (...args) => fc.sample(fc.tuple(...args), { seed: 1, numRuns: 400 });
@@ -48,6 +67,70 @@ describe("the kernels on XS, given read-only views at any offset", () => {
   it("find a pattern as Node's do, also one that the end of the bytes cuts short", () => {
     const patterns = fc.constantFrom("7ea.", "0f....7e 7e0f", "a0.f..a0 0f0f0f 7e", "0f.0");
     return agree("findPattern", sample(bytesFrom(0x0f, 0x7e, 0xa0, 0xa8), fc.nat(6), fc.nat(14), patterns));
+  });
+
+  it("read a notification as Node's do: whole, cut anywhere, changed anywhere, and past each limit", () => {
+    const odd = [
+      "00",
+      "0301",
+      "0409ff80",
+      "0d42",
+      "1743696666",
+      "18400921fb54442d18",
+      "1a07ea010f04",
+      "0c02c3a9",
+      "0903410000",
+      "0906010001080065",
+    ];
+    const { item } = fc.letrec((tie) => ({
+      item: fc.oneof(
+        { depthSize: "medium" },
+        fc.constantFrom(
+          ...odd.map(hex),
+          obis("0-0:96.1.0"),
+          scaler(-3, "W"),
+          octets(clock(0)),
+          text("a name"),
+          octets("x".repeat(200)),
+        ),
+        fc
+          .tuple(fc.constantFrom(u8, u16, u32, u64, i8, i16, i32, i64), fc.bigInt(-(2n ** 63n), 2n ** 63n))
+          .map(([type, value]) => type(value)),
+        fc.array(tie("item"), { maxLength: 4 }).map((items) => structure(...items)),
+      ),
+    }));
+    const czech = untagged([
+      ["1.7.0", u32(5)],
+      ["0-0:96.3.10", u8(1), 3, 70],
+    ]);
+    const nested = (depth) => (depth ? array(nested(depth - 1)) : u8(1));
+    const limits = [
+      nested(6),
+      nested(7),
+      ...[511, 512].map((count) => array(...Array(count).fill(u8(1)))),
+      ...[4084, 4085].map((count) => array(octets("x".repeat(count)))),
+    ];
+    const body = fc.oneof(
+      fc.array(item, { maxLength: 6 }).map((items) => array(...items)),
+      fc.constant(czech),
+      item,
+    );
+    const messages = sample(
+      body,
+      fc.constantFrom({}, { date: clock(0) }, { date: clock(0), tagged: true }),
+      fc.nat(),
+      fc.nat(40),
+    ).flatMap(([value, options, place, byte]) => {
+      const bytes = Uint8Array.from(notification(value, options));
+      return [bytes, bytes.slice(0, place % bytes.length), bytes.with(place % bytes.length, byte)];
+    });
+    const onNode = (bytes, into = {}) =>
+      JSON.parse(JSON.stringify({ end: kernels.readNotification(bytes, into), ...into }));
+    return agree(
+      "readNotification",
+      [...messages, ...limits.map((value) => Uint8Array.from(notification(value)))].map((bytes) => [bytes]),
+      onNode,
+    );
   });
 
   const parts = ["(", ")", ")(", "*", ".", "0", "17", "123456", "kW", "1-0:", "\r", "\n", "\r\n", '"', "\\", "\0", "é"];

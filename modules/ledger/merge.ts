@@ -40,12 +40,22 @@ interface Slot<Value> {
   period: number;
 }
 
-function put<Key, Value>(slots: Map<Key, Slot<Value>>, key: Key, value: Value, at: number, guess: number): Slot<Value> {
-  const slot = slots.get(key) ?? { value, held: false, at, period: guess / SHRINK };
-  slot.period = Math.min(HOUR_MS, Math.max(at - slot.at, SHRINK * slot.period, SHORTEST_MS));
+function put<Key, Value>(
+  slots: Map<Key, Slot<Value>>,
+  key: Key,
+  value: Value,
+  at: number,
+  guess: (key: Key) => number,
+): Slot<Value> {
+  let slot = slots.get(key);
+  if (!slot) slots.set(key, (slot = { value, held: false, at, period: guess(key) / SHRINK }));
+  // This runs for every value of every message, where a call of Math.max would cost as much as the rest.
+  const waited = at - slot.at;
+  const shrunk = SHRINK * slot.period;
+  const period = waited > shrunk ? waited : shrunk;
+  slot.period = period > HOUR_MS ? HOUR_MS : period < SHORTEST_MS ? SHORTEST_MS : period;
   slot.value = value;
   slot.at = at;
-  slots.set(key, slot);
   return slot;
 }
 
@@ -59,7 +69,7 @@ export class Merge {
   clock: [stamp: string, instant: number, at: number] | undefined;
   readonly #clock: Clock;
   readonly #since: number;
-  readonly #identifiers: MeterInfo = {};
+  #identifiers: MeterInfo = {};
   /** As the ledger gave them. A slot outlasts its value, to learn the period. One for each name in objects.ts, at most. */
   readonly #values = new Map<string, Slot<number | undefined>>();
   /** As the meter sent them, by channel. */
@@ -76,7 +86,8 @@ export class Merge {
   /** Whether these names may be of the meter that was merged so far. A model may be only the name of a list. */
   takes(identifiers: MeterInfo): boolean {
     const known = this.#identifiers as Record<string, string>;
-    return Object.entries(identifiers).every(([name, text]) => name === "model" || (known[name] ?? text) === text);
+    const sent = identifiers as Record<string, string>;
+    return Object.keys(sent).every((name) => name === "model" || (known[name] ?? sent[name]) === sent[name]);
   }
 
   /** Turns a message's reading into the merged one, in place. It keeps its own timestamp, or has none. */
@@ -96,12 +107,12 @@ export class Merge {
     if (!clock) ledger.clock.tick(undefined);
     else if (timestamp || counted || reading.mbus.length > 0) ledger.clock.tick(clock[0], clock[1] + now - clock[2]);
 
-    const names = Object.assign(this.#identifiers, { ...identifiers, ...this.#identifiers });
+    const names = (this.#identifiers = { ...identifiers, ...this.#identifiers });
     chooseId((reading.meter = { ...names }));
     for (const sample of reading.mbus) {
       // Later readings have later stamps, under which it would seem to have been read again.
       if (timestamp && sent.power_w === undefined) sample.timestamp ??= timestamp;
-      put(this.#mbus, sample.channel, sample, now, HOUR_MS);
+      put(this.#mbus, sample.channel, sample, now, () => HOUR_MS);
     }
     reading.mbus = [];
     this.#mbus.forEach((slot) => now < endOf(slot) && reading.mbus.push({ ...slot.value }));
@@ -112,13 +123,15 @@ export class Merge {
     const judged = reading.held ?? [];
     const held = judged.filter((name) => !TOTALS.has(name));
     for (const name of judged) if (TOTALS.has(name)) sent[name] ??= undefined;
-    for (const name in sent) {
-      put(values, name, sent[name], now, values.has(name) ? 0 : guessFor(name)).held = judged.includes(name);
+    const named = Object.keys(sent);
+    for (let at = 0; at < named.length; at++) {
+      const name = named[at];
+      put(values, name, sent[name], now, guessFor).held = judged.length > 0 && judged.includes(name);
     }
     const merged: Reading["electricity"] = (reading.electricity = {});
     let withheld = false;
     values.forEach((slot, name) => {
-      if (now >= endOf(slot)) return;
+      if (slot.at < now && now >= endOf(slot)) return;
       if (slot.held) held.push(name);
       if (slot.value === undefined) withheld = true;
       else merged[name] = slot.value;

@@ -2,7 +2,6 @@ import type { Kernels } from "../board.js";
 import { BANG, SLASH } from "../p1/ascii.js";
 import type { ByteTail } from "../p1/byte-tail.js";
 import { openFrame, type Opened } from "../p1/decryptor.js";
-import { HDLC_FLAG } from "../p1/dlms/hdlc.js";
 import { Joiner } from "../p1/dlms/joiner.js";
 import { readBinary } from "../p1/dlms/message.js";
 import { openFramed } from "../p1/dlms/starts.js";
@@ -163,8 +162,7 @@ export class Receiver {
       joiner.abandon();
       return { kind: this.#framer.interrupted() ? "cut" : "frame_damaged" };
     }
-    // One flag may end this frame and start the next.
-    this.#framer.accept(frame[0] === HDLC_FLAG ? 1 : 0);
+    this.#framer.accept();
     const message = joiner.add(piece);
     if (typeof message === "string") return { kind: message };
     if (message[0] !== ENVELOPE_TAG) return this.#binary(message, "crc");
@@ -203,7 +201,7 @@ export class Receiver {
     if (telegram[0] !== SLASH) {
       const integrity = opened.kind === "authentic" ? "gcm" : this.#checked ? "crc" : "none";
       const outcome = this.#binary(telegram, integrity, sealed.iv.subarray(0, TITLE_BYTES));
-      return outcome.kind === "reading" ? { ...outcome, counter: sealed.counter, untagged } : outcome;
+      return outcome.kind === "reading" ? Object.assign(outcome, { counter: sealed.counter, untagged }) : outcome;
     }
     if (opened.kind === "authentic") this.onAuthentic?.(sealed.counter);
     const reading = this.#parse(telegram, opened.kind === "authentic" ? "gcm" : "crc");

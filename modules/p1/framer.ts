@@ -1,9 +1,9 @@
 import type { Kernels } from "../board.js";
 import { BANG, LF, SLASH, isText } from "./ascii.js";
 import type { ByteTail } from "./byte-tail.js";
-import { NOTIFICATION_TAG, Notification } from "./dlms/axdr.js";
+import { NOTIFICATION_TAG } from "./dlms/axdr.js";
 import { measureBare } from "./dlms/bare.js";
-import { PREFIX_BYTES } from "./dlms/hdlc.js";
+import { HDLC_FLAG, PREFIX_BYTES } from "./dlms/hdlc.js";
 import { BINARY, FRAMED, PATTERN_BYTES, findStart, isFramed, readFramedStart } from "./dlms/starts.js";
 import { ENVELOPE_TAG, LF_TO_BODY, TITLE_BYTES, isUnmistakable, readEnvelope, readWrapped } from "./envelope.js";
 import { RingBuffer } from "./ring-buffer.js";
@@ -53,8 +53,6 @@ export class Framer {
   #looseTries = 0;
   /** How far it has been searched for an HDLC or M-Bus frame. Infinity spares that search while the meter sends none. */
   #framedSearched = 0;
-  /** What measures it, if it is a bare notification. */
-  #notification: Notification | undefined;
   /** What looks like a message on its own may be the inside of a damaged frame. So many more are passed over. */
   #doubted = 0;
   /** A start up to here follows on a good frame or on silence, and so is inside no frame. */
@@ -72,7 +70,7 @@ export class Framer {
 
   /** As `pending`, but not for the few bytes of noise that may yet start a binary frame. */
   get inFrame(): boolean {
-    const first = this.pending && this.#ring.view()[0];
+    const first = this.#ring.at(0);
     return this.#open !== undefined || first === SLASH || first === ENVELOPE_TAG;
   }
 
@@ -87,10 +85,13 @@ export class Framer {
   /** The next frame or failure. `flush` says that no more bytes will follow those in the buffer. */
   next(flush = false): Frame | undefined {
     if (this.#offered) this.#leave(1, this.#length);
-    if (!this.#open && !this.#seek(flush)) return { kind: "cut" };
+    if (!this.pending) return undefined;
+    // Each view is garbage for XS to collect, so it is taken anew only if bytes were dropped.
+    let bytes = this.#ring.view();
+    if (!this.#open && !this.#seek(bytes, flush)) return { kind: "cut" };
     const kind = this.#open;
     if (!kind) return undefined;
-    const bytes = this.#ring.view();
+    if (bytes.length !== this.#ring.length) bytes = this.#ring.view();
     const broken =
       kind === "plain"
         ? this.#measure(bytes, flush)
@@ -114,6 +115,9 @@ export class Framer {
   /** The frame just offered was good: go on after its end, or with its last bytes if no check has covered them. */
   accept(unchecked = 0): void {
     const framed = this.#open === "framed";
+    // One flag may end an HDLC frame and start the next.
+    const ring = this.#ring;
+    if (framed && ring.at(0) === HDLC_FLAG && ring.at(this.#length) !== HDLC_FLAG) unchecked = 1;
     if (this.#open === "bare") {
       // It may have been cut short, and have taken the first bytes of a frame for its last.
       const from = Math.max(1, this.#length - PATTERN_BYTES);
@@ -136,16 +140,14 @@ export class Framer {
   #leave(drop: number, explained: number): void {
     this.#ring.drop(drop);
     this.#explained = Math.max(0, explained - drop);
-    this.#open = this.#notification = undefined;
+    this.#open = undefined;
     this.#offered = false;
     this.#cleanAt = -1;
     this.#length = this.#bang = this.#endSearched = this.#startSearched = this.#framedSearched = 0;
   }
 
   /** Drops bytes up to the next start, or up to what may yet become one. False if it has stopped at too many false ones. */
-  #seek(flush: boolean): boolean {
-    if (!this.pending) return true;
-    const bytes = this.#ring.view();
+  #seek(bytes: Uint8Array, flush: boolean): boolean {
     let left = MAX_FALSE_STARTS;
     let at =
       bytes[0] === SLASH || (bytes[0] === ENVELOPE_TAG && bytes[1] === TITLE_BYTES) ? 0 : this.#anyStart(bytes, 0);
@@ -181,6 +183,9 @@ export class Framer {
   }
 
   #anyStart(bytes: Uint8Array, from: number): number {
+    // Between HDLC frames lie one or two flags, and nothing else needs looking for.
+    const flag = bytes[from] === HDLC_FLAG ? findStart(this.#kernels, bytes, from, from + 2, FRAMED) : -1;
+    if (flag >= 0) return flag;
     const text = this.#candidate(bytes, from, bytes.length, true);
     const binary = text === from ? -1 : findStart(this.#kernels, bytes, from, text < 0 ? bytes.length : text, BINARY);
     return binary < 0 ? text : binary;
@@ -248,7 +253,7 @@ export class Framer {
 
   /** Finds a bare notification's length. True if it is none, or if the next one starts in it. */
   #measureBare(bytes: Uint8Array, flush: boolean): boolean {
-    const length = measureBare(this.#kernels, (this.#notification ??= new Notification()), bytes, flush);
+    const length = measureBare(this.#kernels, bytes, flush);
     if (length < 0) return true;
     // One that was cut short may end in a frame's first bytes, and only the next ones can show that.
     if (this.#framedSearched < length && length <= bytes.length && !flush) {

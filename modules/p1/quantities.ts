@@ -4,6 +4,8 @@ import { isLetter } from "./ascii.js";
 export interface Quantity {
   /** The unit in a reading. */
   readonly unit: string;
+  /** The same without a "k", as a binary meter counts. */
+  readonly base: string;
   /** How most meters end a line of this quantity, as in "*kWh)". A value without a unit has this one. */
   readonly ending: string;
   /** The exponent that goes with that ending, and the same as a whole number to multiply by. */
@@ -25,7 +27,16 @@ function quantity(unit: string, powers: Record<string, number>, min = -HUGE, max
   }
   const [usual] = Object.keys(powers);
   const exponent = exponents.get(usual.toLowerCase()) as string;
-  return frozen({ unit, ending: usual ? `*${usual})` : ")", exponent, factor: +`1${exponent}`, exponents, min, max });
+  return frozen({
+    unit,
+    base: unit.startsWith("k") ? unit.slice(1) : unit,
+    ending: usual ? `*${usual})` : ")",
+    exponent,
+    factor: +`1${exponent}`,
+    exponents,
+    min,
+    max,
+  });
 }
 
 // Letter case is not to be trusted, so an "m" is milli for volts and amperes, and mega for the rest.

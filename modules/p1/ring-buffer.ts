@@ -24,6 +24,10 @@ export class RingBuffer {
     return this.#end - this.#start;
   }
 
+  at(index: number): number | undefined {
+    return index < this.length ? this.#store[this.#start + index] : undefined;
+  }
+
   /** The unread bytes, valid until the next `fill`. */
   view(): Uint8Array {
     return this.#store.subarray(this.#start, this.#end);

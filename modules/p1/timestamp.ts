@@ -62,11 +62,13 @@ export function joinDateAndTime(date: string, time: string, standardOffsetMin: n
 
 /** Year (2 bytes), month, day, weekday, hour, minute, second, hundredths, deviation in minutes (2 bytes), status. */
 function readDlmsClock(hex: string, standardOffsetMin: number): string | undefined {
-  const number = (at: number, bytes = 1): number => +`0x${hex.slice(2 * at, 2 * (at + bytes))}`;
-  if (!(number(0, 12) > 0)) return undefined;
+  const number = (at: number, bytes = 1): number => parseInt(hex.slice(2 * at, 2 * (at + bytes)), 16);
+  if (!(+`0x${hex}` > 0)) return undefined;
   const pair = (at: number): string => PAIRS[number(at)] ?? "??";
-  const time = pair(5) + pair(6) + (number(7) === UNSPECIFIED ? "00" : pair(7));
-  const local = joinDateAndTime(String(number(0, 2)).padStart(4, "0") + pair(2) + pair(3), time, 0);
+  const year = number(0, 2);
+  const second = number(7) === UNSPECIFIED ? "00" : pair(7);
+  const stamp = PAIRS[year % 100] + pair(2) + pair(3) + pair(5) + pair(6) + second;
+  const local = year >= 1970 && year < 2070 && readTimestamp(stamp, 0);
   const status = number(11) === UNSPECIFIED ? 0 : number(11);
   if (!local || status & CLOCK_INVALID) return undefined;
   // Meters disagree on the deviation's sign, so the setting says on which side of Greenwich they are.

@@ -159,7 +159,7 @@ describe("a list with codes and no scalers", () => {
       [outcome.reading.electricity, outcome.binary.unknown],
       [{ power_import_w: 2269, power_w: 2269 }, "scaler"],
     );
-    assert.deepEqual(outcome.reading.other.at(-1), { obis: "1-1:1.8.0", values: ["12345"] });
+    assert.deepEqual(outcome.reading.other[0], { obis: "1-1:1.8.0", values: ["12345"] });
   });
 
   it("names no current or voltage that the maker's step makes absurd", () => {

@@ -18,8 +18,9 @@ export default function () {
     const given = args.map((arg, index) =>
       arg?.hex === undefined ? (arg ?? undefined) : view(arg, name === "aesCtr" && index === 2),
     );
-    const into = name === "scanLine" ? {} : undefined;
-    const result = (into ? kernels[name](...given, into) : kernels[name](...given)) ?? into;
+    const into = name === "scanLine" || name === "readNotification" ? {} : undefined;
+    const returned = into ? kernels[name](...given, into) : kernels[name](...given);
+    const result = name === "readNotification" ? { end: returned, ...into } : (returned ?? into);
     print(JSON.stringify(result instanceof Uint8Array ? { hex: result.toHex() } : (result ?? null)));
   }
   exit(0);

@@ -18,6 +18,9 @@ export interface Piece {
 /** `part` is a piece that ends no message, and `cut` one that shows a piece of the message so far to be lost. */
 export type Joined = Uint8Array | "part" | "cut" | "too_long";
 
+const endsWith = (bytes: Uint8Array, end: Uint8Array): boolean =>
+  end.every((byte, at) => byte === bytes[bytes.length - end.length + at]);
+
 class Pieces {
   held: Uint8Array | undefined;
   #number = 0;
@@ -25,18 +28,17 @@ class Pieces {
 
   add({ data, first, last, number = 0 }: Piece, numbered: boolean): Joined {
     const { held } = this;
-    const from = (held?.length ?? 0) - data.length;
     const alike = held && data.length === this.#lastBytes && number === this.#number;
-    if (alike && !last && data.every((byte, at) => byte === held[from + at])) return "part";
+    if (alike && !last && endsWith(held, data)) return "part";
     this.held = undefined;
     if (first && last) return data;
     if (!first && !held) return "part";
     if (!first && numbered && number !== this.#number + 1) return "cut";
-    const before = first ? data.subarray(0, 0) : (held as Uint8Array);
-    if (before.length + data.length > MAX_MESSAGE_BYTES) return "too_long";
-    const both = new Uint8Array(before.length + data.length);
-    both.set(before);
-    both.set(data, before.length);
+    const before = first ? 0 : (held as Uint8Array).length;
+    if (before + data.length > MAX_MESSAGE_BYTES) return "too_long";
+    const both = new Uint8Array(before + data.length);
+    if (!first) both.set(held as Uint8Array);
+    both.set(data, before);
     if (last) return both;
     this.held = both;
     this.#number = number;

@@ -40,7 +40,7 @@ export const MAKERS: readonly Maker[] = frozen([
 export interface List {
   /** How its first item starts. */
   readonly name?: string;
-  /** A letter for each item: b, w and n for numbers of 8, 16 and more bits; c a clock, o an OBIS code, s other bytes. */
+  /** As a `Notification` gives it. */
   readonly shape: string;
   /** What each item is. A code without a prefix is under 1-0:, and "?" is an item that is not understood. */
   readonly codes: string;
@@ -48,8 +48,8 @@ export interface List {
   readonly steps?: Steps;
 }
 
-const CLOCK = "0-0:1.0.0";
-const SERIAL = "0-0:96.1.0";
+export const CLOCK = "0-0:1.0.0";
+export const SERIAL = "0-0:96.1.0";
 const NAME = "0-0:42.0.0";
 const POWERS = "1.7.0 2.7.0 3.7.0 4.7.0";
 const TOTALS = "1.8.0 2.8.0 3.8.0 4.8.0";
