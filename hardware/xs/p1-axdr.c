@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define MAX_MESSAGE_BYTES 4096
-#define MAX_ITEMS 512
+#define MAX_ITEMS 256
 #define MAX_DEPTH 6
 #define CLOCK_BYTES 12
 #define CODE_BYTES 6

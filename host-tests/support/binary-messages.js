@@ -2,6 +2,7 @@
 import { sealWith, sealWithoutTag } from "#hardware/node/seal.js";
 import { wireBytes } from "#hardware/simulator/catalogue.js";
 import { MAX_DEPTH, MAX_ITEMS } from "#modules/p1/dlms/axdr.js";
+import { MAX_VALUES } from "#modules/p1/dlms/layouts.js";
 import * as dlms from "#hardware/simulator/dlms.js";
 import { Household } from "#hardware/simulator/household.js";
 import { blocks, hdlc, mbus } from "./dlms.js";
@@ -116,7 +117,8 @@ const repeated = (digits) => Buffer.alloc(16_384, digits, "hex");
 /** What no meter sends, each made to cost time in its own way. */
 export const CRAFTED_BINARY = {
   "the most items": inHdlc(message(many(MOST, () => [0x11, 1]))),
-  "the most unknown codes": inHdlc(message(many(MOST & ~1, (at) => (at & 1 ? [] : unknown(at))))),
+  "the most values": inHdlc(message(many(MAX_VALUES, () => [0x09, 40, ...times(40, () => 0xee)]))),
+  "the most unknown codes": inHdlc(message(many(2 * MAX_VALUES, (at) => (at & 1 ? [] : unknown(at))))),
   "too many items": inHdlc(message(many(2000, () => [0x00]))),
   "the deepest nesting": inHdlc(message(many(Math.floor(MOST / MAX_DEPTH), () => nested(MAX_DEPTH - 1)))),
   "too deep a nesting": inHdlc(message(nested(1000))),

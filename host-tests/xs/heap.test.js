@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
+import { aidonList, CRAFTED_BINARY, descriptorList, FRAMINGS } from "#support/binary-messages.js";
 import {
   BROWSER,
   BusyDongle,
@@ -9,6 +10,7 @@ import {
   LONGEST,
   USUAL,
 } from "#support/busy-dongle.js";
+import { KEY } from "#support/telegrams.js";
 import { BUILD_TIMEOUT_MS } from "#support/xs.js";
 import { buildXs } from "#tools/xs/build.js";
 import { heapOf } from "#tools/xs/heap.js";
@@ -106,6 +108,21 @@ const SCENES = {
 
   async "eight scrapes of /metrics"(dongle) {
     for (const body of await crowd(dongle, () => dongle.get("/metrics"))) assert.match(String(body), /uptime_seconds/);
+  },
+
+  async "binary messages, usual and crafted, during page loads"(dongle) {
+    const setKey = (key) => dongle.ask("/api/settings", { method: "PATCH", body: JSON.stringify({ meter: { key } }) });
+    await setKey("");
+    const crafted = Object.entries(CRAFTED_BINARY).filter(([name]) => /most|deepest/.test(name));
+    const messages = [...[aidonList(), descriptorList()].map(FRAMINGS.HDLC), ...crafted.map(([, bytes]) => bytes)];
+    const { readings } = (await dongle.status()).counters;
+    for (const message of messages) {
+      // Some of these are told to come again, since live clients hold half of the places.
+      const asked = ["/", DOWNLOAD, "/api/status", "/api/telegram"].map((path) => dongle.ask(path).catch(() => {}));
+      await Promise.all([dongle.bridge.send(Buffer.concat(Array(4).fill(message))), ...asked]);
+    }
+    await dongle.until(async () => (await dongle.status()).counters.readings >= readings + 4 * (messages.length - 2));
+    await setKey(KEY);
   },
 
   async "MQTT discovery during the largest frames and page loads"(dongle) {

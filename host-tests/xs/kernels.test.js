@@ -107,7 +107,7 @@ describe("the kernels on XS, given read-only views at any offset", () => {
     const limits = [
       nested(6),
       nested(7),
-      ...[511, 512].map((count) => array(...Array(count).fill(u8(1)))),
+      ...[255, 256].map((count) => array(...Array(count).fill(u8(1)))),
       ...[4084, 4085].map((count) => array(octets("x".repeat(count)))),
     ];
     const body = fc.oneof(

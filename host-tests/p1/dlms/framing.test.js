@@ -1,6 +1,18 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { array, blocks, encrypt, hdlc, hdlcFrame, mbus, notification, octets, structure, u8 } from "#support/dlms.js";
+import {
+  array,
+  blocks,
+  encrypt,
+  hdlc,
+  hdlcFrame,
+  mbus,
+  notification,
+  obis,
+  octets,
+  structure,
+  u8,
+} from "#support/dlms.js";
 import { chop, energyLine, hex, kinds, OTHER_KEY, readings, receive, telegram } from "#support/telegrams.js";
 import { CHECKED, FORMS, key, list, powers, wire } from "./rig.js";
 
@@ -151,12 +163,13 @@ describe("binary messages", () => {
     }
   });
 
-  it("are refused past the limits of length, items and depth", () => {
+  it("are refused past the limits of length, values, items and depth", () => {
     const nested = (depth) => (depth ? structure(nested(depth - 1)) : u8(1));
     const many = (count) => array(...Array(count).fill(u8(1)));
     for (const [fits, tooMuch] of [
       [nested(6), nested(7)],
-      [many(511), many(512)],
+      [many(80), many(81)],
+      [structure(obis("99.1.0"), many(253)), structure(obis("99.1.0"), many(254))],
       [structure(octets("x".repeat(4000))), structure(octets("x".repeat(4100)))],
     ]) {
       assert.deepEqual(faults(take(wire(hdlc(notification(fits))))), []);

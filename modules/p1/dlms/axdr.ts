@@ -6,7 +6,7 @@ import type { Item, Kernels, Notification, Scaler } from "../../board.js";
 export const NOTIFICATION_TAG = 0x0f;
 /** The longest message known has 600 bytes, 170 items and four levels. The kernels hold the same limits. */
 export const MAX_MESSAGE_BYTES = 4096;
-export const MAX_ITEMS = 512;
+export const MAX_ITEMS = 256;
 export const MAX_DEPTH = 6;
 
 /** What the kernel gives in place of a length. */

@@ -4,6 +4,8 @@ import type { Item, Notification, Scaler } from "../../board.js";
 import { isClock, isCode, isScaler } from "./axdr.js";
 import { CLOCK, COUNTS_WH, LANDIS_GYR, LISTS, SERIAL, type Steps } from "./meters.js";
 
+/** The longest list known has 35. Each takes memory, so no more are collected than show that there are too many. */
+export const MAX_VALUES = 80;
 const VALUE_ATTRIBUTE = 2;
 const BREAKER_CLASS = 70;
 const BREAKER_STATE = 3;
@@ -49,12 +51,13 @@ export function findLayout({ items, shape }: Notification): Layout {
 }
 
 const unknown = (items: Item[]): Layout => ({
-  values: items.map((item, at) => ({ code: `#${at + 1}`, item })),
+  values: items.slice(0, MAX_VALUES + 1).map((item, at) => ({ code: `#${at + 1}`, item })),
   unknown: true,
 });
 
 /** An attribute besides the value and its scaler gets a code of its own. */
 function describe(values: Value[], descriptor: Item, item: Item): void {
+  if (values.length > MAX_VALUES) return;
   const row = (descriptor ?? []) as Item[];
   const attribute = row[2];
   const sent = row[1];
@@ -82,7 +85,7 @@ function findList(items: Item[], shape: string): Layout | undefined {
 function readCoded(items: Item[], values: Value[], nested: boolean): boolean {
   const { length } = items;
   let coded = false;
-  for (let at = 0; at < length; at++) {
+  for (let at = 0; at < length && values.length <= MAX_VALUES; at++) {
     const item = items[at];
     if (Array.isArray(item)) coded = readCoded(item, values, true) || coded;
     else if (at + 1 < length && isCode(item)) {

@@ -7,7 +7,7 @@ import { put } from "../draft.js";
 import { finishDraft, startDraft } from "../parser.js";
 import type { Binary, Integrity, Reading } from "../reading.js";
 import { isClock, readNotification, SHORT, TOO_LONG } from "./axdr.js";
-import { findLayout, type Value } from "./layouts.js";
+import { findLayout, MAX_VALUES, type Value } from "./layouts.js";
 import { findSteps } from "./steps.js";
 import { keepAs, readClock, readName, readValues } from "./values.js";
 
@@ -30,7 +30,10 @@ export function readBinary(
   if (end === SHORT && !title) return "cut";
   if (end <= 0 || end !== bytes.length) return "unreadable";
   const { values, steps, unknown } = findLayout(notification);
+  if (values.length > MAX_VALUES) return "too_long";
   const { date } = notification;
+  // The lists around the values take as much memory as the reading will.
+  notification.items = [];
   if (integrity === "none" && unknown && !isClock(date) && values.length < CONVINCING_VALUES) return "unreadable";
 
   const draft = startDraft(Infinity, kernels, integrity, utcOffsetMin);
