@@ -146,21 +146,23 @@ export class MeterLink {
   /** When silence will end a frame, or the line's chance. */
   #dueAt(): number {
     if (this.#poll) return Infinity;
-    const { pending } = this.#receiver;
-    return Math.min(this.detector.dueAt(this.#inFrame), pending ? this.health.byteAt + FRAME_TIMEOUT_MS : Infinity);
+    const { detector } = this;
+    const frameEnd = this.#receiver.pending ? this.health.byteAt + FRAME_TIMEOUT_MS : Infinity;
+    return detector.searching ? Math.min(detector.dueAt(this.#receiver.inFrame), frameEnd) : frameEnd;
   }
 
   /** Says whether work is left. */
   #work(now: number): boolean {
     const receiver = this.#receiver;
+    const { health, detector } = this;
     let drained = !this.#backlog;
     for (let step = 0; step < STEPS_PER_TURN; step++) {
-      if (drained && this.#fill(now) === 0 && !(receiver.pending && this.#silent(now))) {
-        if (this.detector.check(now, this.#inFrame)) while (receiver.next(true));
+      if (drained && this.#fill(now) === 0 && !(now - health.byteAt >= FRAME_TIMEOUT_MS && receiver.pending)) {
+        if (detector.check(now, detector.searching && receiver.inFrame)) while (receiver.next(true));
         return false;
       }
       if (receiver.pending && !this.#owner.makeRoom()) break;
-      const outcome = receiver.next(this.#silent(now) && this.#fill(now) === 0);
+      const outcome = receiver.next(now - health.byteAt >= FRAME_TIMEOUT_MS && this.#fill(now) === 0);
       drained = !outcome;
       if (!outcome) continue;
       this.#handle(outcome, now);
@@ -168,15 +170,6 @@ export class MeterLink {
       break;
     }
     return true;
-  }
-
-  /** Only a search asks, so a line that works is spared the look. */
-  get #inFrame(): boolean {
-    return this.detector.searching && this.#receiver.inFrame;
-  }
-
-  #silent(now: number): boolean {
-    return now - this.health.byteAt >= FRAME_TIMEOUT_MS;
   }
 
   #fill(now: number): number {

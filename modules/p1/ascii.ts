@@ -9,4 +9,5 @@ export const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7
 export const isText = (byte: number): boolean => isPrintable(byte) || byte === CR || byte === LF;
 export const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 export const isLetter = (byte: number): boolean => (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
-export const isHex = (byte: number): boolean => isDigit(byte) || ((byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x66);
+export const isHex = (byte: number): boolean =>
+  (byte >= 0x30 && byte <= 0x39) || ((byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x66);

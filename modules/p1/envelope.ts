@@ -81,11 +81,11 @@ export function splitFrame(frame: Uint8Array): Sealed {
   const { length, counterAt } = (body ? readWrapped(frame, body) : readEnvelope(frame, 0)) as Envelope;
   const iv = new Uint8Array(TITLE_BYTES + COUNTER_BYTES);
   if (!body) iv.set(frame.subarray(2, LENGTH_AT));
-  iv.set(frame.subarray(counterAt, counterAt + COUNTER_BYTES), TITLE_BYTES);
+  for (let at = 0; at < COUNTER_BYTES; at++) iv[TITLE_BYTES + at] = frame[counterAt + at];
   const tagAt = frame[counterAt - 1] === SECURITY ? length - TAG_BYTES : length;
   return {
     iv,
-    counter: new DataView(iv.buffer).getUint32(TITLE_BYTES),
+    counter: iv[8] * 0x1000000 + (iv[9] << 16) + (iv[10] << 8) + iv[11],
     ciphertext: frame.subarray(counterAt + COUNTER_BYTES, tagAt),
     tag: frame.subarray(tagAt, length),
     wrapper: body ? { frame, body, bang: length } : undefined,

@@ -85,7 +85,7 @@ export class Framer {
   /** The next frame or failure. `flush` says that no more bytes will follow those in the buffer. */
   next(flush = false): Frame | undefined {
     if (this.#offered) this.#leave(1, this.#length);
-    if (!this.pending) return undefined;
+    if (this.#ring.length === 0) return undefined;
     // Each view is garbage for XS to collect, so it is taken anew only if bytes were dropped.
     let bytes = this.#ring.view();
     if (!this.#open && !this.#seek(bytes, flush)) return { kind: "cut" };

@@ -23,8 +23,10 @@ export function gcmDecrypt(
 ): { plaintext: Uint8Array; authentic: boolean } {
   const zeros = new Uint8Array(BLOCK_BYTES);
   const hash = kernels.ghash(kernels.aesCtr(key, zeros, zeros), associated, ciphertext);
-  const expected = kernels.aesCtr(key, counterBlock(iv, 1), hash);
-  return { plaintext: applyKeystream(kernels, key, iv, ciphertext), authentic: startsWith(expected, tag) };
+  const block = counterBlock(iv, 1);
+  const expected = kernels.aesCtr(key, block, hash);
+  block[BLOCK_BYTES - 1] = 2;
+  return { plaintext: kernels.aesCtr(key, block, ciphertext), authentic: startsWith(expected, tag) };
 }
 
 /** Turns ciphertext into plaintext, and back again. */

@@ -3,7 +3,7 @@
 import { frozen } from "../frozen.js";
 import type { Draft } from "./draft.js";
 import { ENERGY, HEAT, VOLUME, hasUnit, readQuantity, type Quantity } from "./quantities.js";
-import type { MbusReading, MbusType } from "./reading.js";
+import type { MbusChannel, MbusReading, MbusType } from "./reading.js";
 import { instantOf, readTimestamp } from "./timestamp.js";
 
 /** EN 13757-3 device types. */
@@ -96,8 +96,12 @@ export function readRows(draft: Draft, channel: number, groups: string[]): boole
   return true;
 }
 
+const byChannel = (a: MbusChannel, b: MbusChannel): number => a.channel - b.channel;
+
 export function listChannels({ channels, reading }: Draft): void {
-  if (channels.length > 1) channels.sort((a, b) => a.channel - b.channel);
+  // Meters list them in order, and a sort is dear.
+  for (let index = 1; index < channels.length; index++)
+    if (channels[index].channel < channels[index - 1].channel) channels.sort(byChannel);
   for (let index = 0; index < channels.length; index++) {
     const meter = channels[index];
     meter.type = TYPES.get(meter.device_type) ?? (meter.unit === HEAT.unit ? "heat" : meter.type);

@@ -5,6 +5,8 @@ import type { ByteTail } from "./byte-tail.js";
  * one piece for the native kernels. It may start small, and then triples whenever it is full, up to its capacity.
  */
 export class RingBuffer {
+  /** The number of unread bytes. It is no getter, since each turn asks several times, and a call is dear on XS. */
+  length = 0;
   readonly #capacity: number;
   #store: Uint8Array;
   #start = 0;
@@ -18,10 +20,6 @@ export class RingBuffer {
     this.#tail = tail;
     this.#capacity = capacity;
     this.#store = new Uint8Array(initial);
-  }
-
-  get length(): number {
-    return this.#end - this.#start;
   }
 
   at(index: number): number | undefined {
@@ -46,6 +44,7 @@ export class RingBuffer {
     }
     const count = read(this.#end === 0 ? this.#store : this.#store.subarray(this.#end));
     this.#end += count;
+    this.length += count;
     this.#unsaved += count;
     return count;
   }
@@ -68,5 +67,6 @@ export class RingBuffer {
     this.save(count);
     this.#start += count;
     if (this.#start >= this.#end) this.#start = this.#end = 0;
+    this.length = this.#end - this.#start;
   }
 }

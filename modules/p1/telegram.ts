@@ -1,7 +1,7 @@
 // The outline of a text telegram: "/" and a header line, data lines, then "!" and a CRC.
 
 import type { Kernels } from "../board.js";
-import { BANG, CLOSE, CR, LF, SLASH, isDigit, isHex, isLetter, isPrintable } from "./ascii.js";
+import { BANG, CLOSE, CR, LF, SLASH, isDigit, isHex, isLetter } from "./ascii.js";
 
 export const MAX_HEADER_BYTES = 128;
 const CRC_DIGITS = 4;
@@ -14,7 +14,8 @@ export type Header = "no" | "maybe" | "loose" | "standard" | "certain";
 
 export function readHeader(kernels: Kernels, bytes: Uint8Array, at: number): Header {
   const { length } = bytes;
-  for (let index = at + 1; index < at + 4 && index < length; index++) if (!isPrintable(bytes[index])) return "no";
+  for (let index = at + 1; index < at + 4 && index < length; index++)
+    if (bytes[index] < 0x20 || bytes[index] >= 0x7f) return "no";
   const limit = at + MAX_HEADER_BYTES;
   const end = kernels.find(bytes, at, Math.min(limit, length), LF);
   if (end < 0) return length < limit ? "maybe" : "no";
@@ -76,7 +77,8 @@ export function checkCrcAt(kernels: Kernels, telegram: Uint8Array, bang: number)
   const computed = kernels.crc16(covered);
   const end = digitsEnd(telegram, bang);
   // Some meters leave out a CRC's leading zeros.
-  const sent = kernels.text(telegram.subarray(bang + 1, end));
+  const digits = String.fromCharCode(telegram[bang + 1], telegram[bang + 2], telegram[bang + 3], telegram[bang + 4]);
+  const sent = end > bang + CRC_DIGITS ? digits : digits.slice(0, end - bang - 1);
   if (sent) {
     const crc = parseInt(sent, 16);
     if (crc === computed) return { verdict: "good", computed, sent };
