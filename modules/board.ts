@@ -1,6 +1,49 @@
 // The one interface to the outside. A board moves bytes and decides nothing.
 // No method calls back before it has returned.
 
+/** Each is called in a turn of its own, in the order in which things happened, and none after `stop`. */
+export interface BluetoothEvents {
+  /** The radio advertises, and knows its bonds. */
+  onReady(): void;
+  /** The radio could not start, or has failed. It does nothing more until it is stopped and started. */
+  onError(reason: string): void;
+  onConnect(): void;
+  /** Also follows `disconnect`. The radio then advertises again. */
+  onDisconnect(): void;
+  /** The client wants to pair, and waits for `pair` or `disconnect`. */
+  onPairing(): void;
+  /**
+   * The link is encrypted, by a pairing just now or by stored keys. `address` is the client's lasting one, as
+   * "AA:BB:CC:DD:EE:FF". `trusted` says that its keys are stored, and came from a pairing with a passkey.
+   */
+  onSecured(address: string, trusted: boolean): void;
+  /** A bonded client's subscription may be restored before or after `onSecured`. */
+  onSubscribe(subscribed: boolean): void;
+  /** The last notification has been handed to the radio, which has room for the next. */
+  onSent(): void;
+}
+
+/** A Bluetooth LE peripheral with the Nordic UART Service, for one client at a time. Nothing blocks or throws. */
+export interface BluetoothRadio {
+  /** The radio takes memory only between this and `stop`. */
+  start(name: string, events: BluetoothEvents): void;
+  stop(): void;
+  /** Whether a client may pair again in place of its stored keys. If not, the attempt leaves those keys alone. */
+  allowPairing(allowed: boolean): void;
+  /** The six digits that the client must enter. A pairing that fails ends the connection. */
+  pair(passkey: number): void;
+  /** The longest notification for the present client: from 20 to 512 bytes. It may grow at any time. */
+  packetBytes(): number;
+  /** The bytes are copied. Send the next after `onSent`, which does not come if the client has gone. */
+  notify(packet: Uint8Array): void;
+  disconnect(): void;
+  /** The addresses whose keys are stored. This and `removeBond` need a radio that is ready. */
+  bonds(): string[];
+  removeBond(address: string): void;
+  /** Removes every key from the flash for good. The radio must be stopped. */
+  eraseBonds(): void;
+}
+
 export interface Board {
   readonly clock: Clock;
   readonly kernels: Kernels;
@@ -16,6 +59,7 @@ export interface Board {
   readonly system: System;
   /** On a board that an installer can reach by cable. */
   readonly console?: SerialConsole;
+  readonly bluetooth?: BluetoothRadio;
 }
 
 export interface Timer {
