@@ -2,6 +2,7 @@
 
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { readSource } from "./sources.js";
 
 /** The order of each phrase's translations. */
 export const TRANSLATED = ["de", "fr", "nl"];
@@ -25,10 +26,10 @@ function filesIn(folder: string, ending: RegExp): string[] {
 }
 
 /** Each phrase once, in the order of the source. */
-export function findPhrases(web: string): string[] {
+export function findPhrases(web: string, read = readSource): string[] {
   const phrases = new Set<string>();
   for (const file of filesIn(web, /\.tsx?$/)) {
-    replacePhrases(readFileSync(file, "utf8"), file, (phrase) => phrases.add(phrase));
+    replacePhrases(read(web, file), file, (phrase) => phrases.add(phrase));
   }
   return [...phrases];
 }
