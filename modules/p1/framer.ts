@@ -65,7 +65,7 @@ export class Framer {
 
   /** Whether bytes are waiting for the rest of their frame. */
   get pending(): boolean {
-    return this.#ring.length > 0;
+    return this.#ring.unread > 0;
   }
 
   /** As `pending`, but not for the few bytes of noise that may yet start a binary frame. */
@@ -85,13 +85,13 @@ export class Framer {
   /** The next frame or failure. `flush` says that no more bytes will follow those in the buffer. */
   next(flush = false): Frame | undefined {
     if (this.#offered) this.#leave(1, this.#length);
-    if (this.#ring.length === 0) return undefined;
+    if (this.#ring.unread === 0) return undefined;
     // Each view is garbage for XS to collect, so it is taken anew only if bytes were dropped.
     let bytes = this.#ring.view();
     if (!this.#open && !this.#seek(bytes, flush)) return { kind: "cut" };
     const kind = this.#open;
     if (!kind) return undefined;
-    if (bytes.length !== this.#ring.length) bytes = this.#ring.view();
+    if (bytes.length !== this.#ring.unread) bytes = this.#ring.view();
     const broken =
       kind === "plain"
         ? this.#measure(bytes, flush)

@@ -5,8 +5,8 @@ import type { ByteTail } from "./byte-tail.js";
  * one piece for the native kernels. It may start small, and then triples whenever it is full, up to its capacity.
  */
 export class RingBuffer {
-  /** The number of unread bytes. It is no getter, since each turn asks several times, and a call is dear on XS. */
-  length = 0;
+  /** The same as `length`, for the path that each turn takes, since a getter is a call on XS. */
+  unread = 0;
   readonly #capacity: number;
   #store: Uint8Array;
   #start = 0;
@@ -22,8 +22,12 @@ export class RingBuffer {
     this.#store = new Uint8Array(initial);
   }
 
+  get length(): number {
+    return this.unread;
+  }
+
   at(index: number): number | undefined {
-    return index < this.length ? this.#store[this.#start + index] : undefined;
+    return index < this.unread ? this.#store[this.#start + index] : undefined;
   }
 
   /** The unread bytes, valid until the next `fill`. */
@@ -44,7 +48,7 @@ export class RingBuffer {
     }
     const count = read(this.#end === 0 ? this.#store : this.#store.subarray(this.#end));
     this.#end += count;
-    this.length += count;
+    this.unread += count;
     this.#unsaved += count;
     return count;
   }
@@ -67,6 +71,6 @@ export class RingBuffer {
     this.save(count);
     this.#start += count;
     if (this.#start >= this.#end) this.#start = this.#end = 0;
-    this.length = this.#end - this.#start;
+    this.unread = this.#end - this.#start;
   }
 }
