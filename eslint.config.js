@@ -43,7 +43,11 @@ export default ts.config(
   {
     files: ["**/*.ts", "**/*.tsx"],
     extends: [ts.configs.recommended],
-    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      // Labels mark what only some boards have; see docs/architecture.md.
+      "no-unused-labels": "off",
+    },
   },
   {
     files: ["web/**"],

@@ -503,6 +503,47 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "409": { $ref: "#/components/responses/Occupied" }
         default: { $ref: "#/components/responses/Failure" }
+  /api/bluetooth:
+    get:
+      operationId: getBluetooth
+      summary: The paired devices and the passkey; 404 on a board without Bluetooth
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200": { $ref: "#/components/responses/Bluetooth" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/bluetooth/pairing:
+    post:
+      operationId: openPairing
+      summary: Allow pairing for two minutes; 409 bluetooth_off or bonds_full
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200": { $ref: "#/components/responses/Bluetooth" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+    delete:
+      operationId: closePairing
+      summary: End pairing now
+      x-access: admin
+      security: [{ password: [] }]
+      responses:
+        "200": { $ref: "#/components/responses/Bluetooth" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
+  /api/bluetooth/bonds:
+    delete:
+      operationId: removeBond
+      summary: Remove a paired device; 404 bond_unknown
+      x-access: admin
+      security: [{ password: [] }]
+      parameters:
+        - { name: address, in: query, required: true, schema: { type: string } }
+      responses:
+        "200": { $ref: "#/components/responses/Bluetooth" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/Failure" }
   /api/erase:
     post:
       operationId: erase
@@ -551,6 +592,34 @@ components:
       name: ticket
       description: From POST /api/ticket. Good for one request, within 30 s.
   responses:
+    Bluetooth:
+      description: The state of pairing, after the change.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [name, bonds, max_bonds]
+            properties:
+              name: { type: string, description: What the dongle advertises. }
+              bonds:
+                type: array
+                items:
+                  type: object
+                  additionalProperties: false
+                  required: [address, connected]
+                  properties:
+                    address: { type: string }
+                    connected: { type: boolean }
+              max_bonds: { type: integer }
+              pairing:
+                description: Only while pairing is open. The passkey changes after a failed attempt.
+                type: object
+                additionalProperties: false
+                required: [passkey, seconds_left]
+                properties:
+                  passkey: { type: string, pattern: "^[0-9]{6}$" }
+                  seconds_left: { type: integer }
     Invalid:
       description: The body was refused, and nothing has changed.
       content:
@@ -1031,6 +1100,20 @@ components:
             blue_xml: { $ref: "#/components/schemas/StreamStatus" }
             shelly: { $ref: "#/components/schemas/StreamStatus" }
             modbus: { $ref: "#/components/schemas/StreamStatus" }
+            bluetooth:
+              description: Only on a board with Bluetooth.
+              type: object
+              additionalProperties: false
+              required: [state]
+              properties:
+                state: { enum: ["off", starting, listening, connected, failed] }
+                message_id: { type: string }
+                message: { type: string }
+                clients: { type: integer }
+                messages_sent: { type: integer }
+                messages_skipped: { type: integer }
+                clients_refused: { type: integer }
+                clients_dropped: { type: integer }
             homewizard:
               type: object
               additionalProperties: false
@@ -1253,6 +1336,13 @@ components:
           properties:
             enabled: { type: boolean, default: false }
             port: { type: integer, minimum: 1, maximum: 65535, default: 502 }
+        bluetooth:
+          description: Only on a board with Bluetooth.
+          type: object
+          additionalProperties: false
+          required: [enabled]
+          properties:
+            enabled: { type: boolean, default: false }
         prometheus:
           type: object
           additionalProperties: false
@@ -1381,6 +1471,12 @@ components:
           properties:
             enabled: { type: [boolean, "null"] }
             port: { type: [integer, "null"], minimum: 1, maximum: 65535 }
+        bluetooth:
+          description: Refused on a board without Bluetooth.
+          type: object
+          additionalProperties: false
+          properties:
+            enabled: { type: [boolean, "null"] }
         prometheus:
           type: object
           additionalProperties: false

@@ -25,6 +25,8 @@ import { json } from "./net/http/responses.js";
 import type { Route } from "./net/http/route.js";
 import { HOMEWIZARD, HOMEWIZARD_ROUTES, homeWizardServices } from "./outputs/homewizard.js";
 import { BLUE_XML, XML_ROUTES } from "./outputs/blue-xml.js";
+import { Bluetooth } from "./outputs/bluetooth/bluetooth.js";
+import { bluetoothRoutes } from "./outputs/bluetooth/routes.js";
 import { MODBUS } from "./outputs/modbus/modbus.js";
 import { MQTT } from "./outputs/mqtt.js";
 import { Outputs, type OutputKind } from "./outputs/outputs.js";
@@ -54,7 +56,7 @@ export interface DongleOptions {
   onError?(reason: string): void;
 }
 
-export const ROUTES: readonly Route<Dongle>[] = frozen([
+export const ROUTES: readonly Route<Dongle>[] = [
   ...PAGE_ROUTES,
   ...READING_ROUTES,
   ...HISTORY_ROUTES,
@@ -71,7 +73,10 @@ export const ROUTES: readonly Route<Dongle>[] = frozen([
   ...SHELLY_ROUTES,
   ...PROMETHEUS_ROUTES,
   { method: "GET", path: "/api/status", access: "readings", handle: (dongle: Dongle) => json(dongle.status) },
-]);
+];
+// A build for a board without the radio drops each statement with this label, and what only that statement imports.
+BLUETOOTH: (ROUTES as Route<Dongle>[]).push(...bluetoothRoutes());
+frozen(ROUTES);
 
 const OUTPUTS: readonly OutputKind<Dongle>[] = frozen([MQTT, RAW_TCP, BLUE_XML, HOMEWIZARD, SHELLY, MODBUS]);
 
@@ -143,6 +148,13 @@ export class Dongle {
       },
       onError: options.onError,
     });
+    BLUETOOTH: if (board.bluetooth) {
+      this.outputs = new Outputs<Dongle>(this, [
+        ...OUTPUTS,
+        { name: "bluetooth", start: (parts) => new Bluetooth(parts) },
+      ]);
+      return;
+    }
     this.outputs = new Outputs<Dongle>(this, OUTPUTS);
   }
 

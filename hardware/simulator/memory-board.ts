@@ -2,6 +2,7 @@ import type { Board, Clock, Flash, Kernels, KeyValue, Line, MeterPort, System, U
 import { FACTORY_FILE, chipOn } from "./chip.js";
 import { MemoryFiles, type Files } from "./files.js";
 import { MemoryNetwork } from "./memory-network.js";
+import { SimulatedBluetooth } from "./simulated-bluetooth.js";
 import { SimulatedConsole } from "./simulated-console.js";
 import type { SimulatedPanel } from "./simulated-panel.js";
 import { SimulatedWifi } from "./simulated-wifi.js";
@@ -122,6 +123,7 @@ export class MemoryBoard implements Board {
   updater: Updater;
   port: MeterPort = new FedPort(this.clock);
   wifi: SimulatedWifi | undefined;
+  bluetooth: SimulatedBluetooth | undefined;
 
   constructor(kernels: Kernels, files: Files = new MemoryFiles()) {
     this.kernels = kernels;
@@ -132,6 +134,11 @@ export class MemoryBoard implements Board {
 
   get logged(): readonly string[] {
     return this.system.logged;
+  }
+
+  withBluetooth(): this {
+    this.bluetooth = new SimulatedBluetooth(this.clock, this.files);
+    return this;
   }
 
   /** Makes it a dongle that has to join a network first. */

@@ -27,6 +27,13 @@ function patch({ board, settings, access }: Parts, request: Request): Reply {
     if (!settings.claimed && !members.has("admin.password")) {
       return failure(400, "password_needed", "The first change must set admin.password, of 8 characters or more.");
     }
+    BLUETOOTH: if (!board.bluetooth && members.has("bluetooth.enabled")) {
+      return refused({
+        code: "invalid_setting",
+        message: "This board has no Bluetooth.",
+        setting: "bluetooth.enabled",
+      });
+    }
     const refusal = settings.change(members);
     return refusal ? refused(refusal) : json(settings.shown);
   });

@@ -19,7 +19,7 @@ const SLICE_BYTES = 1024;
 const MAX_CONTINUATION_BYTES = 3;
 
 const HEAD = '<?xml version="1.0" encoding="UTF-8"?>\r\n<P1MESSAGE>\r\n<RAWDATA>\r\n';
-const TERMINATOR = "@\r\n";
+export const TERMINATOR = "@\r\n";
 
 interface Parts extends StreamParts {
   readonly meter: Meter;
@@ -61,7 +61,7 @@ class Pieces implements Iterator<Uint8Array> {
   }
 }
 
-class XmlMessage implements Message {
+export class XmlMessage implements Message {
   readonly #board: Board;
   readonly #telegram: Uint8Array;
   readonly #tail: Uint8Array;

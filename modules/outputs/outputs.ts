@@ -20,7 +20,7 @@ export interface Output {
 
 export interface OutputKind<Parts> {
   /** Its section in the settings, and its name in the status. */
-  readonly name: "mqtt" | "raw_tcp" | "blue_xml" | "homewizard" | "shelly" | "modbus";
+  readonly name: "mqtt" | "raw_tcp" | "blue_xml" | "homewizard" | "shelly" | "modbus" | "bluetooth";
   readonly start: (parts: Parts) => Output;
 }
 

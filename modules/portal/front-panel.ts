@@ -7,6 +7,7 @@ import type { History } from "../history/history.js";
 import type { Meter, MeterListener } from "../ledger/meter.js";
 import { forgetNumberForms } from "../meter/digit-check.js";
 import { LINE_KEY } from "../meter/line-detector.js";
+import { eraseBonds } from "../store/bonds.js";
 import type { Refusal, SettingsStore } from "../store/settings.js";
 import { Button } from "./button.js";
 import type { Link } from "./link.js";
@@ -65,6 +66,8 @@ export class FrontPanel implements MeterListener {
     const refusal = settings.erase();
     if (refusal) return refusal;
     board.system.log("Everything is being erased.");
+    // The default settings have stopped the radio.
+    BLUETOOTH: eraseBonds(board);
     this.#erasing = true;
     this.#wake();
     history.erase(() => {

@@ -50,6 +50,8 @@ export interface Settings {
   readonly homewizard: { readonly enabled: boolean };
   readonly shelly: { readonly enabled: boolean; readonly udp_port: number; readonly second_udp_port: number };
   readonly modbus: { readonly enabled: boolean; readonly port: number };
+  /** Not in a build without Bluetooth. */
+  readonly bluetooth: { readonly enabled: boolean };
   readonly prometheus: { readonly enabled: boolean };
   readonly capacity: { readonly limit_w: number };
   readonly prices: Prices;
@@ -99,7 +101,9 @@ const PRICE = frozen({ kind: "decimal", initial: null, min: 0, max: 1_000_000 } 
 
 const between = (min: number, max: number, initial: number): Rule => ({ kind: "number", initial, min, max });
 
-export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settings[Section], Rule> } = frozen({
+type Schema = { readonly [Section in keyof Settings]: Record<keyof Settings[Section], Rule> };
+
+export const SCHEMA = {
   admin: {
     password: { kind: "admin_password", initial: "", maxBytes: 128, secret: true },
     protect_readings: OFF,
@@ -164,7 +168,9 @@ export const SCHEMA: { readonly [Section in keyof Settings]: Record<keyof Settin
     heat_gj: PRICE,
     month: PRICE,
   },
-});
+} satisfies Omit<Schema, "bluetooth"> as unknown as Schema;
+BLUETOOTH: Object.assign(SCHEMA, { bluetooth: { enabled: OFF } });
+frozen(SCHEMA);
 
 export interface Conflict {
   /** It begins with the name of a setting. */

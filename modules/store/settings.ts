@@ -19,7 +19,7 @@ export interface Refusal {
 }
 
 type Sections = Record<string, Record<string, Value> | undefined>;
-type SettingsBoard = Pick<Board, "kernels" | "storage" | "system">;
+type SettingsBoard = Pick<Board, "kernels" | "storage" | "system" | "bluetooth">;
 
 const invalid = (message: string, setting?: string): Refusal => ({ code: "invalid_setting", message, setting });
 const isRefusal = (checked: Sections | Refusal): checked is Refusal => "code" in checked;
@@ -83,6 +83,7 @@ export class SettingsStore {
       const value = values[section]?.[name] as Value;
       (shown[section] ??= {})[isSecret(rule) ? name + SET_SUFFIX : name] = isSecret(rule) ? value !== "" : value;
     }
+    BLUETOOTH: if (!this.#board.bluetooth) delete shown.bluetooth;
     return shown;
   }
 

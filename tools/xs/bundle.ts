@@ -20,6 +20,8 @@ export interface Sources {
   /** What `p1-dongle/board` and `p1-dongle/parts` stand for. */
   readonly board: string;
   readonly parts: string;
+  /** Statements with these labels are left out. */
+  readonly dropLabels?: string[];
 }
 
 export interface Bundle {
@@ -27,7 +29,7 @@ export interface Bundle {
   readonly symbols: readonly ScriptSymbol[];
 }
 
-function minify({ root, entry, board, parts }: Sources): { code: string; map: SourceMap } {
+function minify({ root, entry, board, parts, dropLabels }: Sources): { code: string; map: SourceMap } {
   const { outputFiles } = buildSync({
     absWorkingDir: root,
     entryPoints: [resolve(root, entry)],
@@ -46,6 +48,7 @@ function minify({ root, entry, board, parts }: Sources): { code: string; map: So
     },
     // A binding that nothing calls must not pull its C into the image.
     pure: ["native"],
+    dropLabels,
     minify: true,
     charset: "utf8",
     legalComments: "none",

@@ -6,6 +6,8 @@ import { bundle } from "./bundle.js";
 import type { ScriptSymbol } from "./symbols.js";
 
 const MAIN = "p1-dongle";
+/** A statement with one of these labels is only for a board that has the part of that name. */
+const PART_LABELS = ["BLUETOOTH"];
 
 export interface Program {
   /** The project, with what `tsc -b` has made in build/. */
@@ -62,7 +64,9 @@ export function writeProject(folder: string, program: Program): Project {
   mkdirSync(folder, { recursive: true });
   const parts = join(folder, "parts.js");
   update(parts, partsModule(root, program.parts));
-  const { code, symbols } = bundle({ root, entry, board: compiled(root, program.board), parts });
+  const taken = program.parts.map((part) => basename(part).toUpperCase());
+  const dropLabels = PART_LABELS.filter((label) => !taken.includes(label));
+  const { code, symbols } = bundle({ root, entry, board: compiled(root, program.board), parts, dropLabels });
   update(join(folder, "bundle.js"), code);
 
   const manifest = join(folder, "manifest.json");
