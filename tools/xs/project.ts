@@ -65,7 +65,8 @@ export function writeProject(folder: string, program: Program): Project {
   const parts = join(folder, "parts.js");
   update(parts, partsModule(root, program.parts));
   const taken = program.parts.map((part) => basename(part).toUpperCase());
-  const dropLabels = PART_LABELS.filter((label) => !taken.includes(label));
+  // A program with an entry of its own may bring a simulated part.
+  const dropLabels = program.entry ? [] : PART_LABELS.filter((label) => !taken.includes(label));
   const { code, symbols } = bundle({ root, entry, board: compiled(root, program.board), parts, dropLabels });
   update(join(folder, "bundle.js"), code);
 

@@ -33,7 +33,7 @@ function removeBond(board: Board, link: Bluetooth | undefined, { query }: Reques
   link?.prune();
 }
 
-function answer({ board, outputs }: Parts, request: Request, action: Action | undefined): Response {
+function answer({ board, outputs }: Parts, request: Request, action?: Action): Response {
   if (!board.bluetooth) return failure(404, "not_found", "This board has no Bluetooth.");
   const output = outputs.find("bluetooth");
   const link = output instanceof Bluetooth ? output : undefined;
@@ -53,18 +53,17 @@ function answer({ board, outputs }: Parts, request: Request, action: Action | un
   }
 }
 
+const route = (method: string, path: string, handle: Route<Parts>["handle"]): Route<Parts> => ({
+  method,
+  path: `/api/bluetooth${path}`,
+  access: "admin",
+  handle,
+});
+
 /** A function and no table, so that a build without Bluetooth can leave this file out. */
-export function bluetoothRoutes(): Route<Parts>[] {
-  const route = (method: string, path: string, action?: Action): Route<Parts> => ({
-    method,
-    path: `/api/bluetooth${path}`,
-    access: "admin",
-    handle: (parts, request) => answer(parts, request, action),
-  });
-  return [
-    route("GET", ""),
-    route("POST", "/pairing", openPairing),
-    route("DELETE", "/pairing", (_, link) => link?.pairing.close()),
-    route("DELETE", "/bonds", removeBond),
-  ];
-}
+export const bluetoothRoutes = (): Route<Parts>[] => [
+  route("GET", "", (parts, request) => answer(parts, request)),
+  route("POST", "/pairing", (parts, request) => answer(parts, request, openPairing)),
+  route("DELETE", "/pairing", (parts, request) => answer(parts, request, (_, link) => link?.pairing.close())),
+  route("DELETE", "/bonds", (parts, request) => answer(parts, request, removeBond)),
+];
