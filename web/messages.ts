@@ -1,5 +1,6 @@
 // The firmware's advice and errors, in the page's language.
 
+import { BLUETOOTH_MESSAGES } from "./bluetooth/messages.js";
 import { language, t } from "./language.js";
 
 /** Anything from the API that has a `message`: an error, or a part of the status. */
@@ -188,6 +189,7 @@ const MESSAGES: readonly (readonly [ids: string, phrase: string, detailed?: bool
   ["mqtt.enabled", t("Enter the broker's name or address first.")],
   ["mqtt.topic", t("A topic has no # or +, no $ at its start and no / at its end.")],
   ["raw_tcp.port", t("Raw TCP and BLUE XML need different ports.")],
+  ...BLUETOOTH_MESSAGES,
   ["internal_error", t("The dongle failed on this request. Its log has the cause.")],
 ];
 

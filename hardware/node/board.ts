@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { hostname } from "node:os";
-import type { Board, MeterPort, System } from "../../modules/board.js";
+import type { BluetoothRadio, Board, MeterPort, System } from "../../modules/board.js";
 import { keepLine } from "../../modules/log-tail.js";
 import { BridgePort } from "../simulator/bridge-port.js";
 import type { SimulatedName } from "../simulator/catalogue.js";
@@ -28,6 +28,8 @@ export interface NodeBoardOptions {
   readonly identity?: string;
   /** Starts without a network, among simulated ones. */
   readonly portal?: boolean;
+  /** A computer's own radio is never used, so this is a simulated one. */
+  readonly bluetooth?: BluetoothRadio;
   readonly restarted?: boolean;
   restart(): void;
 }
@@ -36,12 +38,12 @@ export interface NodeBoard extends Board {
   close(): void;
 }
 
-function asset(name: string): Uint8Array | undefined {
-  const file = new URL(`../../pages/${name}`, import.meta.url);
+function asset(folder: string, name: string): Uint8Array | undefined {
+  const file = new URL(`../../${folder}/${name}`, import.meta.url);
   return existsSync(file) ? readFileSync(file) : undefined;
 }
 
-function systemOf({ files, identity = "", restart, restarted }: NodeBoardOptions): System {
+function systemOf({ files, identity = "", bluetooth, restart, restarted }: NodeBoardOptions): System {
   const logged: string[] = [];
   const log = (message: string): void => {
     console.error(message);
@@ -53,7 +55,7 @@ function systemOf({ files, identity = "", restart, restarted }: NodeBoardOptions
     resetReason: restarted ? "software" : "power_on",
     abortReason: undefined,
     factoryData: () => files.read(FACTORY_FILE),
-    asset,
+    asset: (name) => asset(bluetooth ? "pages-bluetooth" : "pages", name),
     random: (length) => randomBytes(length),
     freeHeap: () => undefined,
     utcMs: () => Date.now(),
@@ -86,6 +88,7 @@ export async function openBoard(options: NodeBoardOptions): Promise<NodeBoard> {
     port,
     network,
     wifi: options.portal ? new SimulatedWifi(clock, network.address() ?? "127.0.0.1") : undefined,
+    bluetooth: options.bluetooth,
     system: systemOf(options),
     close: () => port.close?.(),
   };

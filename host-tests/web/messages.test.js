@@ -28,7 +28,8 @@ describe("the firmware's messages", () => {
         (one) => one.message_id,
       ),
     ];
-    const known = [...found(read("web/messages.ts"), /\[\s*"([\w ]+)",/g), FOR_PROGRAMS].join(" ").split(" ");
+    const tables = read("web/messages.ts") + read("web/bluetooth/messages.ts");
+    const known = [...found(tables, /\[\s*"([\w ]+)",/g), FOR_PROGRAMS].join(" ").split(" ");
     assert.ok(ids.length > 80);
     assert.deepEqual([...new Set(ids.filter((id) => !known.includes(id)))], []);
   });

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { BluetoothCard } from "../bluetooth/card.js";
 import { t } from "../language.js";
 import { say } from "../messages.js";
 import type { OutputStatus, Status } from "../types.js";
@@ -52,6 +53,7 @@ export function OutputCards({ outputs, settings, onSaved }: OutputProps): VNode 
             </Card>
           );
         })}
+        {settings.bluetooth && <BluetoothCard status={outputs?.bluetooth} settings={settings} onSaved={onSaved} />}
       </div>
     </>
   );
