@@ -1,5 +1,6 @@
 // The API's names and codes in the page's language. One that is not listed here is still shown, spelt out.
 
+import { BLUETOOTH_LABELS } from "../bluetooth/labels.js";
 import { t } from "../language.js";
 import { amount, duration, number, words } from "./format.js";
 
@@ -95,6 +96,7 @@ const LABELS = new Map(
     failures: t("Errors"),
     published: t("Messages sent"),
     states_dropped: t("Readings skipped"),
+    ...BLUETOOTH_LABELS,
 
     bytes: t("Bytes"),
     frames: t("Telegrams"),
