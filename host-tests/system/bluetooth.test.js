@@ -45,12 +45,12 @@ describe("Bluetooth in a browser", function () {
   });
 
   /** The firmware runs in this process, so that a test can play the phone. */
-  async function start({ hasRadio = true } = {}) {
+  async function start({ hasRadio = true, portal = false } = {}) {
     const files = new MemoryFiles();
     clock = jumpingClock();
     radio = hasRadio ? new SimulatedBluetooth(clock, files) : undefined;
     const source = { kind: "simulated", meter: "dsmr5" };
-    board = await openBoard({ source, bind: "127.0.0.1", files, bluetooth: radio, restart() {} });
+    board = await openBoard({ source, bind: "127.0.0.1", files, portal, bluetooth: radio, restart() {} });
     const port = await new Promise((onListening, onError) => {
       dongle = new Dongle({ ...board, clock }, { port: 0, dnsPort: 0, mdnsPort: 0, onListening, onError });
     });
@@ -150,8 +150,24 @@ describe("Bluetooth in a browser", function () {
     client.subscribe();
     await until(() => Buffer.concat(client.packets).includes("</P1MESSAGE>\r\n@\r\n"));
 
-    await page.goto(`${url}/#/diagnostics`);
+    await page.goto(`${url}/#/meter`);
     await page.getByText("Bluetooth: Messages skipped").waitFor();
+  });
+
+  it("pairs on the set-up Wi-Fi of a dongle that has never joined a network", async () => {
+    await start({ portal: true });
+    assert.equal((await ask("GET", "/api/setup")).on_portal, true);
+    page = await browser.newPage();
+    card = page.locator("section.bluetooth");
+    await page.goto(url);
+    await page.locator("[type=password]").fill(PASSWORD);
+    await page.keyboard.press("Enter");
+    await page.getByRole("button", { name: "Go to the dashboard" }).click();
+    await page.getByRole("link", { name: "Settings", exact: true }).click();
+    await switchTo(true);
+    await see("On. No device is connected.");
+    await press("Pair a device");
+    await see(`The device ${attempt(await passkey()).address} is paired.`);
   });
 
   it("cancels pairing without calling that a failure", async () => {

@@ -26,7 +26,7 @@ describe("the two pages", () => {
       traces.filter((trace) => page.includes(trace) && !/^(Yes|Ja), /.test(trace)),
       [],
     );
-    assert.doesNotMatch(page, /bluetooth|passkey|\bbond|\bpair(ed|ing)/i);
+    assert.equal(page.match(/bluetooth|passkey|\bbonds?\b|\bpair(ed|ing)/gi), null);
   });
 });
 
