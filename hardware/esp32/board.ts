@@ -30,7 +30,7 @@ export function setUp(): Setup {
   // The SDK's loop feeds the watchdog for the script's task at every turn, idle or not. The watchdog also waits for
   // the idle task, which would never run while the script has work without a pause.
   restRegularly();
-  return {
+  const setup: Setup = {
     board: {
       clock,
       kernels,
@@ -45,4 +45,6 @@ export function setUp(): Setup {
       console: new ChipConsole(description.chip, poller),
     },
   };
+  BLUETOOTH: Object.assign(setup, { poller });
+  return setup;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 // The sources of news, as in poller.ts. Those below P1_SOCKETS are the sockets' slots.
-enum { P1_SOCKETS = 24, P1_METER_PORT, P1_WIFI, P1_BUTTON, P1_CONSOLE };
+enum { P1_SOCKETS = 24, P1_METER_PORT, P1_WIFI, P1_BUTTON, P1_CONSOLE, P1_BLUETOOTH };
 
 // From any task, and never waits. P1_SOCKETS says that some socket may be ready.
 void p1_wake(int source);

@@ -10,6 +10,7 @@ export const METER_PORT = 25;
 export const WIFI = 26;
 export const BUTTON = 27;
 export const CONSOLE = 28;
+export const BLUETOOTH = 29;
 
 const start: (onNews: (source: number) => void, againMs: number) => void = native("p1_wake_start");
 

@@ -32,6 +32,18 @@ describe("boards", () => {
     for (const name of listBoards()) assert.equal(loadBoard(name).name, name);
   });
 
+  it("gives Bluetooth, its page and its heap to the board with 8 MB, and to no other", () => {
+    for (const board of listBoards().map((name) => loadBoard(name))) {
+      const found = [board.pages, board.extraHeapBytes, settingsOf(board).get("CONFIG_BT_ENABLED")];
+      assert.deepEqual(found, board.name === "esp32s3-8mb" ? ["pages-bluetooth", 16384, "y"] : ["pages", 0, undefined]);
+    }
+  });
+
+  it("keeps what is stored in the same place on 8 MB as on 4 MB", () => {
+    const stores = (name) => loadBoard(name).partitions.filter(({ type }) => type === "data");
+    assert.deepEqual(stores("esp32s3-8mb"), stores("esp32s3"));
+  });
+
   it("needs no pin but the one that receives", () => assert.equal(loadWith({}).receivePin, 27));
 
   it("lists the boards when a name is unknown", () => {
@@ -134,6 +146,12 @@ describe("boards", () => {
         { "sdkconfig/a.defaults": "CONFIG_A=y", "sdkconfig/b.defaults": "CONFIG_A=y" },
       ],
       ["a setting as a comment", /write =n/, { "sdkconfig/a.defaults": "# CONFIG_A is not set" }],
+      ...["extraHeapBytes", "includes", "pages"].map((field) => [
+        `a part whose ${field} is a path`,
+        new RegExp(`a/manifest.json: ${field} must be`),
+        { "parts/a/part.ts": "", "parts/a/manifest.json": JSON.stringify({ [field]: "../x" }) },
+        { parts: ["a"] },
+      ]),
       ["an unknown part", /no part "radar"/, {}, { parts: ["radar"] }],
       ["parts that are no list", /parts must be a list/, {}, { parts: "radar" }],
       ["an odd size of flash", /flashMegabytes must be one of/, {}, { flashMegabytes: 5 }],

@@ -132,7 +132,10 @@ describe("building and flashing, with stand-ins for the toolchain", function () 
       refused(cli(["firmware", "--all"]), /no xtensa-esp32s3-elf-gcc/);
       assert.ok(!readdirSync(home).includes("out"));
       put("idf/bin/xtensa-esp32s3-elf-gcc", "");
-      assert.match(succeeded(cli(["firmware", "--all"])).stderr, /installer for esp32c3, esp32, esp32s3, smartstuff/);
+      assert.match(
+        succeeded(cli(["firmware", "--all"])).stderr,
+        /installer for esp32c3, esp32, esp32s3, esp32s3-8mb, smartstuff/,
+      );
     });
 
     it("takes an image that leaves 48 KB of its slot, and not a byte less", () => {

@@ -51,6 +51,12 @@ describe("firmware:check, on a copy of the project", function () {
 
   it("passes with no fault", () => assertPasses(/KB of bytecode/));
 
+  it("compiles a part's C for a board whose own chip it cannot compile for", () => {
+    assertPasses(/compiled for esp32c3/, "esp32s3-8mb");
+    append("hardware/esp32/parts/bluetooth/p1-ble.c", "void wrong(void) { ble_gap_terminate(1); }");
+    assertFails(/too few arguments to function .ble_gap_terminate/, "esp32s3-8mb");
+  });
+
   it("fails when the image would have no pages", () => {
     const [pages, aside] = [join(root, "build/pages"), join(root, "aside")];
     renameSync(pages, aside);
@@ -106,7 +112,9 @@ describe("firmware:check, on a copy of the project", function () {
 
   it("fails on a module whose imports the linker would not follow", () => {
     append("hardware/esp32/late.js", 'import "nowhere";');
-    change("hardware/esp32/manifest.json", (text) => text.replace('"data": {', '"modules": { "late": "./late" }, $&'));
+    change("hardware/esp32/manifest.json", (text) =>
+      text.replace('"defines": {', '"modules": { "late": "./late" }, $&'),
+    );
     assertFails(/Not preloaded.*late\.js/);
   });
 

@@ -37,6 +37,12 @@ export interface BoardData extends Description {
   readonly parts: readonly string[];
   /** The ESP-IDF components that it and its parts add. */
   readonly components: readonly string[];
+  /** The folders below ESP-IDF's components/ with headers that its parts need, and that the SDK does not name. */
+  readonly includes: readonly string[];
+  /** The folder in build/ with its page. */
+  readonly pages: string;
+  /** What its parts add to the script's heap. */
+  readonly extraHeapBytes: number;
   readonly flashMegabytes: number;
   readonly partitionsFile: string;
   readonly partitions: readonly Partition[];
@@ -123,9 +129,19 @@ function partNamed(name: string, root: string): string {
   return folder;
 }
 
-function componentsOf(part: string): string[] {
+function needsOf(part: string): Pick<BoardData, "components" | "includes" | "extraHeapBytes"> & { pages?: string } {
   const path = join(part, "manifest.json");
-  return existsSync(path) ? readFile(path, (text) => namesIn(JSON.parse(text).components, "components")) : [];
+  if (!existsSync(path)) return { components: [], includes: [], extraHeapBytes: 0 };
+  return readFile(path, (text) => {
+    const { components, includes = [], extraHeapBytes = 0, pages } = JSON.parse(text);
+    if (!Array.isArray(includes) || !includes.every((path) => typeof path === "string"))
+      throw new Error("includes must be a list of folders");
+    if (!Number.isInteger(extraHeapBytes) || extraHeapBytes < 0)
+      throw new Error("extraHeapBytes must be a whole number of bytes");
+    if (pages !== undefined && !(typeof pages === "string" && /^[\w-]+$/.test(pages)))
+      throw new Error("pages must be the name of a folder in build/");
+    return { components: namesIn(components, "components"), includes, extraHeapBytes, pages };
+  });
 }
 
 function wholeTable(text: string, flashMegabytes: number): Partition[] {
@@ -158,12 +174,16 @@ export function loadBoard(nameOrFolder: string, root = ROOT): BoardData {
     };
   });
   const partitionsFile = ownOrOurs("partitions.csv");
+  const needs = board.parts.map(needsOf);
   return {
     ...board,
     root,
     folder,
     entry: ownOrOurs("board.ts"),
-    components: [...board.components, ...board.parts.flatMap(componentsOf)],
+    components: [...board.components, ...needs.flatMap(({ components }) => components)],
+    includes: needs.flatMap(({ includes }) => includes),
+    pages: needs.find(({ pages }) => pages)?.pages ?? "pages",
+    extraHeapBytes: needs.reduce((sum, { extraHeapBytes }) => sum + extraHeapBytes, 0),
     partitionsFile,
     partitions: readFile(partitionsFile, (text) => wholeTable(text, board.flashMegabytes)),
   };

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { findSdk, locked, refuseLinkerComplaints, ROOT, run } from "../xs/build.js";
 import { update } from "../xs/project.js";
 import type { ScriptSymbol } from "../xs/symbols.js";
@@ -36,6 +36,7 @@ export interface BoardReport {
 
 const wordsIn = (path: string): string[] => readFileSync(path, "utf8").split(/\s+/).filter(Boolean);
 const bytesOf = (files: string[]): number => files.reduce((sum, file) => sum + statSync(file).size, 0);
+const partNames = ({ parts }: BoardData): string[] => parts.map((folder) => basename(folder));
 
 function findIdf(): string {
   const idf = process.env.IDF_PATH;
@@ -57,7 +58,8 @@ export class FirmwareCheck {
   readonly #root: string;
   readonly #out: string;
   readonly #python: string;
-  #defaultSymbols?: Set<string>;
+  /** What the C of each compiled board defines, by its name. */
+  readonly #symbols = new Map<string, Set<string>>();
 
   /** `root` holds the manifests, `hardware/` and what `tsc -b` has made. Throws if a tool is missing. */
   constructor(root = ROOT) {
@@ -82,16 +84,13 @@ export class FirmwareCheck {
     this.#linkScripts(board, tmp, project.symbols);
 
     const compiled = board.chip === "esp32c3";
-    let symbols: Set<string> | undefined;
+    // Debian has no compiler for the other chips, but the C files are the same.
+    const twin = compiled ? board : this.#twinOf(board);
     if (compiled) {
       this.#make(board, "check-c");
-      symbols = new Set(wordsIn(join(tmp, "defined.txt")));
-      if (board.name === DEFAULT_BOARD) this.#defaultSymbols = symbols;
-    } else {
-      // Debian has no compiler for this chip, but the C files are the same.
-      if (!this.#defaultSymbols) this.#check(loadBoard(DEFAULT_BOARD, this.#root));
-      symbols = this.#defaultSymbols;
-    }
+      this.#symbols.set(board.name, new Set(wordsIn(join(tmp, "defined.txt"))));
+    } else if (!this.#symbols.has(twin.name)) this.#check(twin);
+    const symbols = this.#symbols.get(twin.name);
 
     const declarations = readFileSync(join(tmp, "mc.xs.h"), "utf8").matchAll(/^extern void (\w+)\(/gm);
     const natives = [...declarations].map(([, name = ""]) => name);
@@ -103,11 +102,11 @@ export class FirmwareCheck {
     const pages = wordsIn(join(tmp, "pages.txt"));
     if (bytesOf(pages) === 0) throw new Error("The image would have no pages. Run npm run build first.");
 
-    this.#make(compiled ? board : loadBoard(DEFAULT_BOARD, this.#root), "check-size", `COUNTED_DIR=${tmp}`);
+    this.#make(twin, "check-size", `COUNTED_DIR=${tmp}`);
     const sizeIn = (file: string): number => flashBytesIn(readFileSync(join(tmp, file), "utf8"));
     const linkedBytes = sizeIn("scripts-size.txt");
     const countedBytes = linkedBytes + sizeIn("c-size.txt") + bytesOf(pages);
-    const estimatedBytes = estimateImage(board.chip, countedBytes);
+    const estimatedBytes = estimateImage(board.chip, countedBytes, partNames(board));
     const slotBytes = slotBytesOf(board.partitions);
     const lack = lackOfRoom(estimatedBytes, slotBytes);
     if (lack) throw new Error(`By the estimate, the image has ${lack}.`);
@@ -124,6 +123,14 @@ export class FirmwareCheck {
       pages: pages.length,
       pageBytes: bytesOf(pages),
     };
+  }
+
+  /** The default board, with the parts of this one and the flash that they need. */
+  #twinOf(board: BoardData): BoardData {
+    const plain = loadBoard(DEFAULT_BOARD, this.#root);
+    if (board.parts.length === 0) return plain;
+    const { chip, folder, entry } = plain;
+    return { ...board, name: `${board.name}-as-${chip}`, chip, folder, entry };
   }
 
   #header(board: BoardData): string {

@@ -19,6 +19,9 @@ const FIXED_BYTES: Record<Chip, number> = {
   esp32: C3_FIXED_BYTES + SECOND_CORE_BYTES + CLASSIC_RADIO_BYTES + CLASSIC_SMALLER_ROM_BYTES,
 };
 
+/** The libraries that a part brings, measured on the C3 as its fixed bytes are. */
+const PART_BYTES: Record<string, number | undefined> = { bluetooth: 231_500 };
+
 /** From the output of `size --totals`. */
 export function flashBytesIn(sizes: string): number {
   const [, text, data] = /^\s*(\d+)\s+(\d+)\s.*\(TOTALS\)$/m.exec(sizes) ?? [];
@@ -26,4 +29,5 @@ export function flashBytesIn(sizes: string): number {
   return Number(text) + Number(data);
 }
 
-export const estimateImage = (chip: Chip, countedBytes: number): number => FIXED_BYTES[chip] + countedBytes;
+export const estimateImage = (chip: Chip, countedBytes: number, parts: readonly string[] = []): number =>
+  parts.reduce((sum, part) => sum + (PART_BYTES[part] ?? 0), FIXED_BYTES[chip] + countedBytes);

@@ -2,6 +2,7 @@
 
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { enlargedHeap } from "../xs/heap.js";
 import { update, writeProject } from "../xs/project.js";
 import type { ScriptSymbol } from "../xs/symbols.js";
 import type { BoardData } from "./boards.js";
@@ -29,8 +30,9 @@ function forgetOtherScripts(tmp: string, code: string): void {
 export function writeBoardProject(board: BoardData, outFolder: string): BoardProject {
   const { root } = board;
   const folder = resolve(outFolder, "projects", board.name);
+  const pages = join(root, "build", board.pages);
   // mcconfig refuses to do without the pages' folder.
-  for (const path of [folder, join(root, "build/pages")]) mkdirSync(path, { recursive: true });
+  for (const path of [folder, pages]) mkdirSync(path, { recursive: true });
   const settings = [...settingsOf(board)].map(([name, value]) => `${name}=${value}\n`);
   update(join(folder, "sdkconfig.defaults"), settings.join(""));
   const { manifest, code, symbols } = writeProject(folder, {
@@ -46,7 +48,15 @@ export function writeBoardProject(board: BoardData, outFolder: string): BoardPro
         // Not by `-p esp32:FOLDER`, because mcconfig turns that path into lower case.
         SUBPLATFORMMANIFEST: join(board.folder, "manifest.json"),
       },
-      platforms: { esp32: { dependency: board.components.map((idf) => ({ idf })) } },
+      data: { "*": join(pages, "*") },
+      creation: board.extraHeapBytes > 0 ? enlargedHeap(board.chip, board.extraHeapBytes) : {},
+      platforms: {
+        esp32: {
+          dependency: board.components.map((idf) => ({ idf })),
+          // The SDK looks for headers in a module whose path ends in a slash.
+          modules: { "*": board.includes.map((path) => `$(IDF_PATH)/components/${path}/`) },
+        },
+      },
     },
   });
   forgetOtherScripts(outputFolders(board, outFolder).tmp, code);

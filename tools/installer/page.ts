@@ -13,6 +13,7 @@ const BOARD_TITLES: Record<string, string | undefined> = {
   esp32: "ESP32",
   esp32c3: "ESP32-C3",
   esp32s3: "ESP32-S3",
+  "esp32s3-8mb": "ESP32-S3, 8 MB, Bluetooth",
   "smartstuff-p1-pro": "Smart Stuff P1 Dongle Pro",
   "smartstuff-p1-pro-h2o-2": "Smart Stuff P1 Dongle Pro H2O v2",
 };

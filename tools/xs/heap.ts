@@ -20,3 +20,9 @@ export function heapOf(chip: "esp32" | "esp32c3"): { bytes: number; slots?: numb
   const { stack } = creationIn("hardware/xs/manifest.json");
   return { bytes: chunk.initial + (heap.initial + stack) * SLOT_BYTES, slots: heap.initial };
 }
+
+/** What to lay over a chip's `creation` for more bytes of chunks. The S3 has the C3's heap. */
+export function enlargedHeap(chip: string, extraBytes: number): object {
+  const { static: bytes, chunk } = creationIn(`hardware/esp32/heaps/${chip === "esp32" ? chip : "esp32c3"}.json`);
+  return { static: bytes && bytes + extraBytes, chunk: { ...chunk, initial: chunk.initial + extraBytes } };
+}
