@@ -20,7 +20,7 @@ const FIXED_BYTES: Record<Chip, number> = {
 };
 
 /** The libraries that a part brings, measured on the C3 as its fixed bytes are. */
-const PART_BYTES: Record<string, number | undefined> = { bluetooth: 231_500 };
+const PART_BYTES: Record<string, number | undefined> = { bluetooth: 198_800 };
 
 /** From the output of `size --totals`. */
 export function flashBytesIn(sizes: string): number {
