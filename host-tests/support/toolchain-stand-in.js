@@ -6,7 +6,6 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync, wri
 import { basename, dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { loadBoard } from "#tools/firmware/boards.js";
-import { readPartitions } from "#tools/firmware/partitions.js";
 
 const [program, ...args] = process.argv.slice(2);
 const { fault, chip: attached = "esp32c3", appBytes = 5000, fill = 1 } = JSON.parse(process.env.STAND_IN);
@@ -25,9 +24,9 @@ function image(chip, size) {
   return bytes;
 }
 
-function table() {
+function table(own) {
   const bytes = Buffer.alloc(0xc00, 0xff);
-  const partitions = fault === "default table" ? [{ label: "nvs", offset: 0x9000, size: 0x6000 }] : readPartitions();
+  const partitions = fault === "default table" ? [{ label: "nvs", offset: 0x9000, size: 0x6000 }] : own;
   partitions.forEach(({ label, offset, size }, index) => {
     const entry = bytes.subarray(index * 32, index * 32 + 32).fill(0);
     entry.set([0xaa, 0x50]);
@@ -43,12 +42,12 @@ function mcconfig() {
   assert.equal(option("-t"), "build");
   if (fault === "compile") fail("main.js:1: error: missing ;");
   if (fault === "nothing built") return;
-  const { name, chip } = loadBoard(basename(option("-p")));
+  const { name, chip, partitions } = loadBoard(basename(option("-p")));
   const build = join(option("-o"), "tmp/esp32", name, `release/p1-dongle/xsProj-${chip}/build`);
   const parts = [
     ["bootloader", chip === "esp32" ? "0x1000" : "0x0", "bootloader/bootloader.bin", image(chip, 2000)],
     ["app", "0x10000", "xs_esp32.bin", image(fault === "other chip" ? "esp32s3" : chip, appBytes)],
-    ["partition-table", "0x8000", "partition_table/partition-table.bin", table()],
+    ["partition-table", "0x8000", "partition_table/partition-table.bin", table(partitions)],
     ["otadata", "0xe000", "ota_data_initial.bin", Buffer.alloc(0x2000, 0xff)],
   ].filter(([part]) => fault !== `no ${part}`);
   for (const [, , file, bytes] of parts) {

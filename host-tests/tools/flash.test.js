@@ -325,6 +325,18 @@ describe("building and flashing, with stand-ins for the toolchain", function () 
       assert.ok(holdsOnly("nvs", 0xff));
     });
 
+    it("puts the image for 8 MB on no smaller board, and keeps the settings of one that had the other", function () {
+      this.timeout(180_000);
+      put("idf/bin/xtensa-esp32s3-elf-gcc", "");
+      const flashAs = (board) => flash({ chip: "esp32s3" }, "--board", board);
+      const first = passwordOf(flashAs("esp32s3"));
+      use("nvs");
+      refused(flashAs("esp32s3-8mb"), /has 4 MB of flash, and the firmware needs 8 MB/);
+      writeFileSync(at("port"), Buffer.concat([readFileSync(at("port")), Buffer.alloc(4 * MB, 0xff)]));
+      assert.equal(passwordOf(flashAs("esp32s3-8mb")), first);
+      assert.ok(holdsOnly("nvs", 7));
+    });
+
     it("finishes a first install that was cut short", () => {
       refused(flash({ fault: "unplugged" }), /flashed again/);
       assert.deepEqual(readdirSync(at("tmp")), []);
