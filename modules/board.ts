@@ -23,10 +23,11 @@ export interface BluetoothEvents {
   onSent(): void;
 }
 
-/** A Bluetooth LE peripheral with the Nordic UART Service, for one client at a time. Nothing blocks or throws. */
+/** A Bluetooth LE peripheral with the Nordic UART Service, for one client at a time. Nothing throws. */
 export interface BluetoothRadio {
   /** The radio takes memory only between this and `stop`. */
   start(name: string, events: BluetoothEvents): void;
+  /** The only call that waits: up to 250 ms, for a client to go. */
   stop(): void;
   /** Whether a client may pair again in place of its stored keys. If not, the attempt leaves those keys alone. */
   allowPairing(allowed: boolean): void;

@@ -8,6 +8,7 @@ import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import Aedes from "aedes";
 import WebSocket from "ws";
 import { HOME } from "#hardware/simulator/simulated-wifi.js";
@@ -65,6 +66,8 @@ export class BusyDongle {
       await dongle.#start(executable, heap);
       return await work(dongle);
     } catch (error) {
+      // A client may see an abort before its reason has come through the pipe.
+      await sleep(200);
       throw new Error(`${error.message}\n${dongle.firmware?.output() ?? ""}`, { cause: error });
     } finally {
       for (const close of dongle.#closers.reverse()) await close();
