@@ -4,7 +4,7 @@
 import type { Item, Kernels, Notification, Scaler } from "../../board.js";
 
 export const NOTIFICATION_TAG = 0x0f;
-/** The longest message known has 600 bytes, 170 items and four levels. The kernels hold the same limits. */
+/** The longest message known has 700 bytes, 170 items and four levels. The kernels hold the same limits. */
 export const MAX_MESSAGE_BYTES = 4096;
 export const MAX_ITEMS = 256;
 export const MAX_DEPTH = 6;
